@@ -1,0 +1,1 @@
+"""Exact survivable network design."""
