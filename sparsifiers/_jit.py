@@ -7,7 +7,8 @@ from numba import njit
 
 Kernel = Callable[..., Any]
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INTERNAL: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def kernel(function: Kernel) -> Kernel:
@@ -20,9 +21,9 @@ def kernel(function: Kernel) -> Kernel:
 
 def subroutine(function: Kernel) -> Kernel:
     """Compile a function that only kernels call. It builds faster, and calling it from Python crashes."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**_INTERNAL)(function)
 
 
 def inline(function: Kernel) -> Kernel:
     """Compile a subroutine that is always inlined, so that constant arguments specialise it."""
-    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return njit(forceinline=True, **_INTERNAL)(function)
