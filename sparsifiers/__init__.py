@@ -1,1 +1,30 @@
-"""Connectivity-c mimicking networks."""
+"""Connectivity-c mimicking networks, and the connectivity queries that they speed up."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sparsifiers.network import MimickingNetwork, mimicking_network, sparse_certificate
+
+__all__ = [
+    "MimickingNetwork",
+    "mimicking_network",
+    "sparse_certificate",
+]
+
+# Loaded on first use, so that importing one module of the package does not load the others.
+_MODULE_OF = {
+    "MimickingNetwork": "network",
+    "mimicking_network": "network",
+    "sparse_certificate": "network",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

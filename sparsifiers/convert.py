@@ -1,0 +1,97 @@
+"""From networkx graphs to arrays and back, with the checks on what callers pass."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from sparsifiers.graph import Graph, Indices, Mask, indices, make_graph
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+# A residual capacity reaches twice the capacity, and must fit 32 bits.
+LARGEST_C = 2**30 - 1
+
+
+class Labelled(NamedTuple):
+    """An array graph with the names of its vertices."""
+
+    graph: Graph
+    labels: list[Hashable]
+    index: dict[Hashable, int]
+
+    def vertices(self, labels: Iterable[Hashable], role: str = "vertex") -> Indices:
+        """The numbers of the named vertices. ``role`` is what an error calls them."""
+        try:
+            return indices([self.index[label] for label in labels])
+        except KeyError as error:
+            raise ValueError(f"{role} {error.args[0]!r} is not in the graph") from None
+
+    def mask(self, labels: Iterable[Hashable], role: str = "vertex") -> Mask:
+        marked = np.zeros(self.graph.n, np.bool_)
+        marked[self.vertices(labels, role)] = True
+        return marked
+
+
+def checked_c(c: Any) -> int:
+    if isinstance(c, bool) or not isinstance(c, Integral) or c < 1:
+        raise ValueError(f"c must be an integer of at least 1, not {c!r}")
+    if int(c) > LARGEST_C:
+        raise ValueError(f"c must be at most {LARGEST_C}, not {c}")
+    return int(c)
+
+
+def _capped(value: Any, c: int, u: Hashable, v: Hashable) -> int:
+    try:
+        if value == math.inf:
+            return c
+        if value >= 0 and value == int(value):
+            return min(int(value), c)
+    except (TypeError, ValueError, ArithmeticError):
+        pass
+    raise ValueError(f"edge ({u!r}, {v!r}) has capacity {value!r}: it must be a whole number of at least 0")
+
+
+def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Labelled:
+    """Number the vertices in G's order, cap capacities at c, and drop loops and edges of capacity 0.
+
+    An edge without the attribute has capacity 1, as has every edge if ``capacity`` is None.
+    """
+    if not hasattr(G, "is_directed"):
+        raise TypeError(f"expected a networkx graph, not {type(G).__name__}")
+    if G.is_directed():
+        raise ValueError("the graph is directed: only undirected graphs are supported")
+    labels = list(G)
+    index = {label: v for v, label in enumerate(labels)}
+    parallel = G.is_multigraph()
+    tail, head, capacities = [], [], []
+    for label, neighbours in G.adjacency():
+        u = index[label]
+        for other, between in neighbours.items():
+            v = index[other]
+            if v < u:
+                continue
+            for data in between.values() if parallel else (between,):
+                amount = _capped(data[capacity], c, label, other) if capacity in data else 1
+                if amount and u != v:
+                    tail.append(u)
+                    head.append(v)
+                    capacities.append(amount)
+    return Labelled(make_graph(len(labels), tail, head, capacities), labels, index)
+
+
+def to_networkx(graph: Graph, labels: Sequence[Hashable]) -> nx.MultiGraph:
+    """A multigraph with one edge for each unit of capacity."""
+    import networkx as nx
+
+    G = nx.MultiGraph()
+    G.add_nodes_from(labels)
+    tail, head = (np.repeat(ends, graph.capacity).tolist() for ends in (graph.tail, graph.head))
+    for u, v in zip(tail, head, strict=True):
+        G.add_edge(labels[u], labels[v])
+    return G

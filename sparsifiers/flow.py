@@ -1,0 +1,169 @@
+"""Maximum flow up to a limit, in time proportional to what the searches visit.
+
+Each augmenting path is found by two breadth-first searches, from the sources and from the sinks, which
+take turns. So a small cut near either end is found without walking the other side.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers.graph import Adjacency, Graph, Indices, adjacency_of, indices
+
+FORWARD, BACKWARD = 0, 1
+_CLOCK, _CHANGED = 0, 1
+
+
+class Flow(NamedTuple):
+    """A flow on one adjacency, with room for its searches. One serves any number of computations."""
+
+    residual: Indices  # by arc
+    changed: Indices  # one arc of each edge that has carried flow
+    is_changed: NDArray[np.bool_]  # by edge
+    seen: NDArray[np.int64]  # by vertex: the clock of the last search to reach it, plus that one's direction
+    via: Indices  # by vertex: the arc that it was reached over, or -1 where the search began
+    queue: Indices  # one row for each direction
+    counters: NDArray[np.int64]
+
+
+class MinimumCut(NamedTuple):
+    """The value, and the smallest side around each end. Both sides are empty if the limit was reached."""
+
+    value: int
+    source_side: Indices
+    sink_side: Indices
+
+
+@kernel
+def empty_flow(arcs: Adjacency) -> Flow:
+    n, m = len(arcs.start) - 1, len(arcs.target) // 2
+    return Flow(
+        arcs.capacity.copy(),
+        np.empty(m, np.int32),
+        np.zeros(m, np.bool_),
+        np.zeros(n, np.int64),
+        np.empty(n, np.int32),
+        np.empty((2, n), np.int32),
+        np.zeros(2, np.int64),
+    )
+
+
+@inline
+def clear(arcs: Adjacency, flow: Flow) -> None:
+    """Take all flow away."""
+    for i in range(flow.counters[_CHANGED]):
+        arc = flow.changed[i]
+        flow.residual[arc] = flow.residual[arcs.twin[arc]] = arcs.capacity[arc]
+        flow.is_changed[arcs.edge[arc]] = False
+    flow.counters[_CHANGED] = 0
+
+
+@inline
+def push(arcs: Adjacency, flow: Flow, arc: int, amount: int) -> None:
+    flow.residual[arc] -= amount
+    flow.residual[arcs.twin[arc]] += amount
+    if not flow.is_changed[arcs.edge[arc]]:
+        flow.is_changed[arcs.edge[arc]] = True
+        flow.changed[flow.counters[_CHANGED]] = arc
+        flow.counters[_CHANGED] += 1
+
+
+@inline
+def _begin(flow: Flow, vertices: Indices, direction: int) -> int:
+    size, stamp = 0, flow.counters[_CLOCK] + direction
+    for v in vertices:
+        if flow.seen[v] != stamp:
+            flow.seen[v], flow.via[v] = stamp, -1
+            flow.queue[direction, size] = v
+            size += 1
+    return size
+
+
+@inline
+def _expand(arcs: Adjacency, flow: Flow, direction: int, position: int, size: int) -> tuple[int, int]:
+    """Scan one queued vertex. Return the queue's new size, and an arc to the other search or -1."""
+    v, clock = flow.queue[direction, position], flow.counters[_CLOCK]
+    for arc in range(arcs.start[v], arcs.start[v + 1]):
+        along = arc if direction == FORWARD else arcs.twin[arc]
+        w = arcs.target[arc]
+        if flow.seen[w] == clock + direction or flow.residual[along] == 0:
+            continue
+        if flow.seen[w] >= clock:
+            return size, along
+        flow.seen[w], flow.via[w] = clock + direction, along
+        flow.queue[direction, size] = w
+        size += 1
+    return size, -1
+
+
+@subroutine
+def _meeting_arc(arcs: Adjacency, flow: Flow, sources: Indices, sinks: Indices) -> int:
+    flow.counters[_CLOCK] += 2
+    ahead, behind = _begin(flow, sources, FORWARD), _begin(flow, sinks, BACKWARD)
+    scanned_ahead = scanned_behind = 0
+    meeting = -1
+    while meeting < 0 and scanned_ahead < ahead and scanned_behind < behind:
+        if ahead <= behind:
+            ahead, meeting = _expand(arcs, flow, FORWARD, scanned_ahead, ahead)
+            scanned_ahead += 1
+        else:
+            behind, meeting = _expand(arcs, flow, BACKWARD, scanned_behind, behind)
+            scanned_behind += 1
+    return meeting
+
+
+@subroutine
+def _augment(arcs: Adjacency, flow: Flow, meeting: int, amount: int) -> int:
+    """Send as much of the amount as fits along the path through the meeting arc."""
+    for sending in (False, True):
+        for direction in (FORWARD, BACKWARD):
+            arc = meeting if direction == FORWARD else flow.via[arcs.target[meeting]]
+            while arc >= 0:
+                if sending:
+                    push(arcs, flow, arc, amount)
+                else:
+                    amount = min(amount, flow.residual[arc])
+                arc = flow.via[arcs.target[arcs.twin[arc] if direction == FORWARD else arc]]
+    return amount
+
+
+@kernel
+def max_flow(arcs: Adjacency, flow: Flow, sources: Indices, sinks: Indices, limit: int) -> int:
+    """Replace the flow by a maximum one between two disjoint vertex sets, and return its capped value."""
+    clear(arcs, flow)
+    value = 0
+    while value < limit:
+        meeting = _meeting_arc(arcs, flow, sources, sinks)
+        if meeting < 0:
+            break
+        value += _augment(arcs, flow, meeting, limit - value)
+    return value
+
+
+@kernel
+def closest_side(arcs: Adjacency, flow: Flow, ends: Indices, direction: int) -> Indices:
+    """After a flow below its limit: the smallest side of a minimum cut around the given ends.
+
+    Pass the sources with FORWARD, or the sinks with BACKWARD.
+    """
+    flow.counters[_CLOCK] += 2
+    size, scanned = _begin(flow, ends, direction), 0
+    while scanned < size:
+        size, _ = _expand(arcs, flow, direction, scanned, size)
+        scanned += 1
+    return flow.queue[direction, :size].copy()
+
+
+def minimum_cut(graph: Graph, sources: ArrayLike, sinks: ArrayLike, limit: int) -> MinimumCut:
+    """Both extreme minimum cuts between two disjoint vertex sets, if their value is below the limit."""
+    arcs = adjacency_of(graph)
+    flow = empty_flow(arcs)
+    sources, sinks = indices(sources), indices(sinks)
+    value = max_flow(arcs, flow, sources, sinks, limit)
+    if value == limit:
+        return MinimumCut(value, sources[:0], sinks[:0])
+    return MinimumCut(
+        value, closest_side(arcs, flow, sources, FORWARD), closest_side(arcs, flow, sinks, BACKWARD)
+    )

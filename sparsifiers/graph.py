@@ -1,0 +1,185 @@
+"""Undirected graphs with integer capacities as flat arrays, and their contraction."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sparsifiers._jit import inline, kernel
+
+Indices = NDArray[np.int32]
+Mask = NDArray[np.bool_]
+
+
+class Graph(NamedTuple):
+    """Edge ``e`` joins ``tail[e]`` and ``head[e]``, two vertices below ``n``. Parallel edges are allowed."""
+
+    n: int
+    tail: Indices
+    head: Indices
+    capacity: Indices
+
+
+class Adjacency(NamedTuple):
+    """Each edge as two opposite arcs. Those that leave ``v`` are ``range(start[v], start[v + 1])``."""
+
+    start: Indices
+    target: Indices
+    twin: Indices
+    capacity: Indices
+    edge: Indices
+
+
+class Contraction(NamedTuple):
+    """A smaller graph, and for each vertex of the original the one that it became."""
+
+    graph: Graph
+    vertex_of: Indices
+
+    def then(self, later: "Contraction") -> "Contraction":
+        """This contraction followed by one of its graph."""
+        return Contraction(later.graph, later.vertex_of[self.vertex_of])
+
+
+def indices(values: ArrayLike) -> Indices:
+    """The one array type that kernels are compiled for."""
+    return np.require(values, np.int32, ["C", "W"])
+
+
+def make_graph(n: int, tail: ArrayLike, head: ArrayLike, capacity: ArrayLike | None = None) -> Graph:
+    """A graph from any integer sequences, with unit capacities unless given."""
+    tail = indices(tail)
+    capacity = np.ones_like(tail) if capacity is None else indices(capacity)
+    return Graph(int(n), tail, indices(head), capacity)
+
+
+@kernel
+def adjacency_of(graph: Graph) -> Adjacency:
+    n, tail, head, capacity = graph
+    start = np.zeros(n + 1, np.int32)
+    for edge in range(len(tail)):
+        start[tail[edge]] += 1
+        start[head[edge]] += 1
+    for v in range(n):
+        start[v + 1] += start[v]
+    size = 2 * len(tail)
+    arcs = Adjacency(
+        start,
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+    )
+    for edge in range(len(tail) - 1, -1, -1):
+        u, v = tail[edge], head[edge]
+        start[u] -= 1
+        forward = start[u]
+        start[v] -= 1
+        backward = start[v]
+        arcs.target[forward], arcs.target[backward] = v, u
+        arcs.twin[forward], arcs.twin[backward] = backward, forward
+        arcs.capacity[forward] = arcs.capacity[backward] = capacity[edge]
+        arcs.edge[forward] = arcs.edge[backward] = edge
+    return arcs
+
+
+@kernel
+def singletons(n: int) -> Indices:
+    """A union-find forest in which every vertex is alone."""
+    parent = np.empty(n, np.int32)
+    for v in range(n):
+        parent[v] = v
+    return parent
+
+
+@inline
+def find(parent: Indices, v: int) -> int:
+    root = np.int32(v)
+    while parent[root] != root:
+        parent[root] = parent[parent[root]]
+        root = parent[root]
+    return root  # type: ignore[return-value]
+
+
+@inline
+def unite(parent: Indices, u: int, v: int) -> bool:
+    """Merge two classes under the lower root, and tell whether they were distinct."""
+    u, v = find(parent, u), find(parent, v)
+    parent[max(u, v)] = min(u, v)
+    return u != v
+
+
+@kernel
+def class_numbers(parent: Indices) -> tuple[int, Indices]:
+    """How many classes a union-find forest has, and each vertex's, numbered in the order of their roots."""
+    number = np.empty(len(parent), np.int32)
+    count = 0
+    for v in range(len(parent)):
+        if parent[v] == v:
+            number[v] = count
+            count += 1
+    for v in range(len(parent)):
+        number[v] = number[find(parent, v)]
+    return count, number
+
+
+@kernel
+def components(graph: Graph, used: Mask) -> tuple[int, Indices]:
+    """How many components the used edges leave, and each vertex's."""
+    parent = singletons(graph.n)
+    for edge in range(len(used)):
+        if used[edge]:
+            unite(parent, graph.tail[edge], graph.head[edge])
+    return class_numbers(parent)
+
+
+@kernel
+def quotient(graph: Graph, count: int, vertex_of: Indices, c: int) -> Graph:
+    """Send each vertex to one of ``count`` new ones.
+
+    Loops and edges without capacity go, and parallel edges become one, of capacity at most ``c``.
+    """
+    m = len(graph.tail)
+    first, following = np.zeros(count, np.int32), np.empty(m + 1, np.int32)  # lists of edge + 1, by lower end
+    for edge in range(m):
+        u, v = vertex_of[graph.tail[edge]], vertex_of[graph.head[edge]]
+        if u != v and graph.capacity[edge] > 0:
+            following[edge + 1] = first[min(u, v)]
+            first[min(u, v)] = edge + 1
+    tail, head, capacity = np.empty(m, np.int32), np.empty(m, np.int32), np.zeros(m, np.int32)
+    latest = np.zeros(count, np.int32)  # 1 + the last new edge with this higher end
+    size = 0
+    for u in range(count):
+        begin, link = size, first[u]
+        while link:
+            v = max(vertex_of[graph.tail[link - 1]], vertex_of[graph.head[link - 1]])
+            if latest[v] <= begin:
+                tail[size], head[size] = u, v
+                size += 1
+                latest[v] = size
+            capacity[latest[v] - 1] = min(c, capacity[latest[v] - 1] + graph.capacity[link - 1])
+            link = following[link]
+    return Graph(count, tail[:size], head[:size], capacity[:size])
+
+
+@kernel
+def merge_classes(graph: Graph, parent: Indices, c: int) -> Contraction:
+    """Make one vertex of each class of a union-find forest."""
+    count, vertex_of = class_numbers(parent)
+    return Contraction(quotient(graph, count, vertex_of, c), vertex_of)
+
+
+def contract(graph: Graph, contracted: Mask, c: int) -> Contraction:
+    """Contract the marked edges."""
+    count, vertex_of = components(graph, contracted)
+    return Contraction(quotient(graph, count, vertex_of, c), vertex_of)
+
+
+@kernel
+def image(contraction: Contraction, marked: Mask) -> Mask:
+    """The vertices that the marked ones became."""
+    result = np.zeros(contraction.graph.n, np.bool_)
+    for v in range(len(marked)):
+        if marked[v]:
+            result[contraction.vertex_of[v]] = True
+    return result

@@ -1,0 +1,111 @@
+"""Mimicking networks and sparse certificates of networkx graphs.
+
+Two graphs with the same terminals are *c-equivalent* if, for every split of the terminals in two, the
+smallest cuts between the two parts have the same value in both or at least c in both. A *connectivity-c
+mimicking network* is a small graph that is c-equivalent to a given one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sparsifiers.certificate import certificate
+from sparsifiers.convert import checked_c, from_networkx, to_networkx
+from sparsifiers.graph import Contraction, Graph, Mask, components, image, indices, quotient
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+# Each module has ``sparsify(graph, is_terminal, c, seed) -> Contraction``. The graph that it gets has no
+# loops or parallel edges, capacities from 1 to c, and at least two terminals in each component with an edge.
+METHODS = {
+    "auto": "sparsifiers.auto",
+}
+
+
+@dataclass(frozen=True)
+class MimickingNetwork:
+    """A multigraph of unit edges, and for each vertex of the original graph the one that it became.
+
+    Each vertex is named after one that it stands for: a terminal if there is one. Terminals can merge.
+    """
+
+    graph: nx.MultiGraph
+    vertex_of: dict[Hashable, Hashable] = field(repr=False)
+
+
+def _without_idle_components(graph: Graph, is_terminal: Mask, c: int) -> Contraction:
+    """Shrink each component with one terminal to it, and merge those with none into the first terminal."""
+    count, component = components(graph, graph.capacity > 0)
+    terminals = np.flatnonzero(is_terminal)
+    anchor = np.full(count, terminals[0] if len(terminals) else 0)
+    anchor[component[terminals]] = terminals
+    idle = np.bincount(component[terminals], minlength=count) < 2
+    kept, vertex_of = np.unique(
+        np.where(idle[component], anchor[component], np.arange(graph.n)), return_inverse=True
+    )
+    return Contraction(quotient(graph, len(kept), indices(vertex_of), c), indices(vertex_of))
+
+
+def compress(graph: Graph, is_terminal: Mask, c: int, method: str = "auto", seed: int = 0) -> Contraction:
+    """`mimicking_network` on arrays."""
+    if method not in METHODS:
+        raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    tidy = _without_idle_components(graph, is_terminal, c)
+    if len(tidy.graph.tail) == 0:
+        return tidy
+    return tidy.then(import_module(METHODS[method]).sparsify(tidy.graph, image(tidy, is_terminal), c, seed))
+
+
+def mimicking_network(
+    G: nx.Graph,
+    terminals: Iterable[Hashable],
+    c: int,
+    method: str = "auto",
+    capacity: str | None = "capacity",
+    seed: int = 0,
+) -> MimickingNetwork:
+    """Shrink an undirected graph or multigraph, keeping every cut between terminals up to the value c.
+
+    ``capacity`` names the edge attribute with the integer capacity, 1 where it is absent. The result of
+    ``method="auto"`` is minimal: contracting any of its edges changes a capped terminal cut. The methods
+    "expander", "intersect" and "well-linked" are the constructions of Chalermsook et al., *Vertex
+    Sparsification for Edge Connectivity* (SODA 2021).
+
+    Raises ValueError for an unknown terminal or method, c < 1, a directed graph, or a negative or
+    fractional capacity.
+
+    >>> import networkx as nx
+    >>> len(mimicking_network(nx.cycle_graph(100), [0, 30, 60], c=2).graph)
+    1
+    """
+    c = checked_c(c)
+    source = from_networkx(G, c, capacity)
+    is_terminal = source.mask(terminals, "terminal")
+    graph, vertex_of = compress(source.graph, is_terminal, c, method, seed)
+    terminals_first = np.argsort(~is_terminal, kind="stable")
+    _, first = np.unique(vertex_of[terminals_first], return_index=True)
+    names = [source.labels[v] for v in terminals_first[first]]
+    return MimickingNetwork(
+        to_networkx(graph, names),
+        {label: names[v] for label, v in zip(source.labels, vertex_of.tolist(), strict=True)},
+    )
+
+
+def sparse_certificate(G: nx.Graph, c: int, capacity: str | None = "capacity") -> nx.MultiGraph:
+    """At most c·(n − 1) unit edges of G, on all its vertices, in which every cut has the same value up to c.
+
+    This is the certificate of Nagamochi and Ibaraki (1992). Errors are those of `mimicking_network`.
+
+    >>> import networkx as nx
+    >>> sparse_certificate(nx.complete_graph(10), 2).number_of_edges()
+    17
+    """
+    c = checked_c(c)
+    source = from_networkx(G, c, capacity)
+    return to_networkx(certificate(source.graph, c), source.labels)
