@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsifiers.network import MimickingNetwork, mimicking_network, sparse_certificate
+    from sparsifiers.signature import Signature
 
 __all__ = [
     "MimickingNetwork",
+    "Signature",
     "mimicking_network",
     "sparse_certificate",
 ]
@@ -15,6 +17,7 @@ __all__ = [
 # Loaded on first use, so that importing one module of the package does not load the others.
 _MODULE_OF = {
     "MimickingNetwork": "network",
+    "Signature": "signature",
     "mimicking_network": "network",
     "sparse_certificate": "network",
 }

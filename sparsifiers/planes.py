@@ -7,14 +7,36 @@ The first six terminals choose the bit within a word, and the others choose the 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsifiers._jit import inline, subroutine
+from sparsifiers._lanes import LANES, Lanes, as_lanes, filled
 from sparsifiers._machine import Pointer, at, lowest_bit, popcount
 
-_HOLDS = np.array([sum(1 << a for a in range(64) if a >> i & 1) for i in range(6)], np.uint64).view(np.int64)
-"""`_HOLDS[i]` marks the subsets that hold terminal `i`."""
-
 _MIXER = 0x2545F4914F6CDD1D
+
+
+def _routes() -> NDArray[np.int64]:
+    """For lifting and for projecting within a word, six steps of (bits that stay, bits that move, distance).
+
+    They are indexed by `places | 1 << k`. As a table they need no branch, which would be mispredicted.
+    """
+    everything = (1 << 64) - 1
+    holds = [sum(1 << subset for subset in range(64) if subset >> i & 1) for i in range(6)]
+    table = [[[(everything, 0, 0)] * 6] * 2]
+    for key in range(1, 128):
+        k = key.bit_length() - 1
+        moves = list(enumerate(place for place in range(k) if key >> place & 1))
+        others = [place for place in range(k) if not key >> place & 1]
+        spread = [(everything ^ holds[old], holds[old], (1 << new) - (1 << old)) for old, new in moves[::-1]]
+        repeat = [(everything, everything, 1 << place) for place in others]
+        fold = [(everything ^ holds[place], holds[place], 1 << place) for place in others]
+        pack = [(everything ^ holds[old], holds[old], (1 << old) - (1 << new)) for new, old in moves]
+        table.append([spread + repeat + table[0][0][k:], fold + pack + table[0][0][k:]])
+    return np.array(table, np.uint64).view(np.int64).ravel()
+
+
+_ROUTES = _routes()
 
 
 @inline
@@ -37,7 +59,7 @@ def glued_word(first: Pointer, second: Pointer, level: int, words: int) -> int:
 
 
 @inline
-def without_last(word: int, k: int, kept: int) -> int:
+def without_last(word: Lanes, k: int, kept: int) -> Lanes:
     """Minimise over terminals `kept` .. `k` − 1 within a word. The caller clears the unused bits."""
     for terminal in range(min(k, 6) - 1, kept - 1, -1):
         word &= word >> (1 << terminal)
@@ -56,67 +78,57 @@ def _gather(bits: int, mask: int) -> int:
 
 
 @inline
-def _repeater(ignored: int) -> int:
-    """Multiplying by this copies each subset's bit to its unions with the `ignored` terminals."""
-    factor = 1
-    while ignored:
-        factor |= factor << (1 << lowest_bit(ignored))
-        ignored &= ignored - 1
-    return factor
+def _route(words: Pointer, count: int, places: int, k: int, projecting: int) -> None:
+    steps, lanes = at(_ROUTES, 18 * (2 * (places & 63 | 1 << min(k, 6)) + projecting)), as_lanes(words)
+    for i in range((count + LANES - 1) // LANES):
+        word = lanes[i]
+        for step in range(0, 18, 3):
+            moving, distance = word & steps[step + 1], steps[step + 2]
+            word = word & steps[step] | (moving >> distance if projecting else moving << distance)
+        lanes[i] = word
 
 
 @subroutine
 def lift(
-    source: Pointer, source_step: int, target: Pointer, rows: int, planes: int, places: int, k: int
+    source: Pointer, step: int, target: Pointer, rows: int, interleaved: int, planes: int, places: int, k: int
 ) -> None:
-    """Extend `rows` blocks of `planes` planes to `k` terminals, the old ones at the set bits of `places`.
+    """Extend `rows` groups of `planes` planes to `k` terminals, the old ones at the set bits of `places`.
 
-    Source blocks start `source_step` words apart. Target blocks lie back to back.
+    The groups start `step` words apart in `source`. In `target`, which is aligned and padded to whole lanes,
+    they lie back to back, or if `interleaved`, one in each lane.
     """
     old_words, words, low = word_count(popcount(places)), word_count(k), popcount(places & 63)
-    count, chunk_bits = rows * planes * words, used_bits(low)
+    length, chunk, lanes = planes * words, used_bits(low), LANES if interleaved else 1
     for word in range(words):
         offset = _gather(word, places >> 6) << low
         for row in range(rows):
+            old = at(source, row * step + (offset >> 6))
+            new = at(target, (row & -lanes) * length + (row & lanes - 1) + word * lanes)
             for plane in range(planes):
-                chunk = source[row * source_step + plane * old_words + (offset >> 6)] >> (offset & 63)
-                target[(row * planes + plane) * words + word] = chunk & chunk_bits
-    for place in range(5, -1, -1):
-        if places >> place & 1:
-            low -= 1
-            holds, distance = _HOLDS[low], (1 << place) - (1 << low)
-            for i in range(count if distance else 0):
-                target[i] = (target[i] & ~holds) | (target[i] & holds) << distance
-    factor = _repeater(~places & ((1 << min(k, 6)) - 1))
-    for i in range(count if factor != 1 else 0):
-        target[i] *= factor
-
-
-@inline
-def _projected_word(word: int, places: int, k: int) -> int:
-    kept = 0
-    for place in range(min(k, 6)):
-        holds = _HOLDS[place]
-        if places >> place & 1:
-            distance = (1 << place) - (1 << kept)
-            word = (word & ~holds) | (word & holds) >> distance
-            kept += 1
-        else:
-            word &= word >> (1 << place) & ~holds
-    return word
+                new[plane * words * lanes] = old[plane * old_words] >> (offset & 63) & chunk
+    if low < min(k, 6):
+        _route(target, (rows + lanes - 1 & -lanes) * length, places, k, np.int64(0))
 
 
 @subroutine
 def project(source: Pointer, target: Pointer, planes: int, places: int, k: int) -> None:
-    """Keep those of the `k` terminals that `places` marks, and minimise over the sides of the others."""
+    """Keep those of the `k` terminals that `places` marks, and minimise over the sides of the others.
+
+    `source` is aligned and padded to whole lanes, and is overwritten.
+    """
     words, new_words, low = word_count(k), word_count(popcount(places)), popcount(places & 63)
-    for i in range(planes * new_words):
-        target[i] = used_bits(popcount(places))
+    lanes = as_lanes(source)
+    for i in range((planes * words + LANES - 1) // LANES):
+        lanes[i] ^= used_bits(k)
+    _route(source, planes * words, places, k, np.int64(1))
     for word in range(words):
         offset = _gather(word, places >> 6) << low
+        is_first = offset & 63 == 0 and word & ~(places >> 6) == 0
         for plane in range(planes):
-            lost = ~_projected_word(source[plane * words + word], places, k) & used_bits(low)
-            target[plane * new_words + (offset >> 6)] &= ~(lost << (offset & 63))
+            own = at(target, plane * new_words + (offset >> 6))
+            own[0] = (used_bits(popcount(places)) if is_first else own[0]) & ~(
+                source[plane * words + word] << (offset & 63)
+            )
 
 
 @inline
@@ -146,21 +158,23 @@ def at_least(first: Pointer, second: Pointer, ceiling: Pointer, length: int) -> 
 
 
 @inline
-def same(first: Pointer, second: Pointer, ceiling: Pointer, length: int) -> bool:
-    difference = 0
-    for i in range(length):
-        difference |= (first[i] ^ second[i]) & ceiling[i]
-    return difference == 0
+def same(first: Pointer, lane: Pointer, ceiling: Pointer, length: int) -> bool:
+    """Whether `first` equals the planes in one lane of an interleaved block."""
+    i = 0
+    while i < length and (first[i] ^ lane[i * LANES]) & ceiling[i] == 0:
+        i += 1
+    return i == length
 
 
 @inline
-def digest(planes: Pointer, ceiling: Pointer, length: int) -> int:
-    """A 31-bit hash."""
-    state = 0
+def digest(block: Pointer, ceiling: Pointer, length: int) -> Lanes:
+    """A 31-bit hash of each lane: a sum of products of half words, which vector units multiply quickly."""
+    state, key = filled(0), _MIXER
     for i in range(length):
-        word = planes[i] & ceiling[i]
-        state ^= (word ^ word >> 29) * (_MIXER * (2 * i + 1) ^ i << 21)
-    return (state ^ state >> 32) * _MIXER >> 33 & 0x7FFFFFFF
+        word = block[i] & ceiling[i] ^ key
+        state += (word & 0xFFFFFFFF) * (word >> 32) ^ word
+        key *= _MIXER
+    return ((state ^ state >> 32) & 0xFFFFFFFF) * 0x9E3779B1 >> 24 & 0x7FFFFFFF
 
 
 @inline

@@ -1,16 +1,35 @@
 """Time, memory, threads and cancellation for one solve."""
 
+import contextlib
 import math
 import time
 import weakref
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
-import psutil
 
 StopReason = Literal["time limit", "memory limit", "interrupt"]
 
-DEFAULT_MEMORY_SHARE = 0.6
+DEFAULT_MEMORY_SHARE = 0.7
+_CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+
+
+def resident_bytes() -> int:
+    import psutil
+
+    return int(psutil.Process().memory_info().rss)
+
+
+def default_memory_bytes() -> int:
+    """A share of what this process can get, from the machine and from its container if it is in one."""
+    import psutil
+
+    reachable = resident_bytes() + psutil.virtual_memory().available
+    for path in _CONTAINER_LIMITS:
+        with contextlib.suppress(OSError, ValueError):
+            reachable = min(reachable, int(Path(path).read_text()))
+    return int(max(DEFAULT_MEMORY_SHARE * reachable, (resident_bytes() + reachable) / 2))
 
 
 class Observer:
@@ -34,12 +53,20 @@ class Budget:
         observer: Observer | None = None,
     ) -> None:
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
-        self.memory_bytes = memory_bytes or int(DEFAULT_MEMORY_SHARE * psutil.virtual_memory().total)
+        self._memory_bytes = memory_bytes
         self.threads = threads
         self.observer = observer or Observer()
         self.stop = np.zeros(1, np.uint8)
         self.reason: StopReason | None = None
+        self._owner: Budget | None = None  # keeps the chain of weak references to a share whole
         self._shares: list[weakref.ref[Budget]] = []
+
+    @property
+    def memory_bytes(self) -> int:
+        """The most that the whole process may hold."""
+        if self._memory_bytes is None:
+            self._memory_bytes = default_memory_bytes()
+        return self._memory_bytes
 
     @property
     def remaining(self) -> float:
@@ -55,17 +82,23 @@ class Budget:
     @property
     def free_bytes(self) -> int:
         """How much more this process may allocate."""
-        return self.memory_bytes - psutil.Process().memory_info().rss
+        return self.memory_bytes - resident_bytes()
 
     def share(self, seconds: float) -> "Budget":
         """A budget that ends after `seconds`, or with this one if that is sooner."""
-        share = Budget(min(seconds, self.remaining), self.memory_bytes, self.threads, self.observer)
-        self._shares.append(weakref.ref(share))
+        share = Budget(min(seconds, self.remaining), self._memory_bytes, self.threads, self.observer)
+        self._shares = [*(known for known in self._shares if known() is not None), weakref.ref(share)]
+        share._owner = self
+        if self.reason is not None:
+            share.cancel(self.reason)
         return share
 
+    def family(self) -> list["Budget"]:
+        """This budget, and every share of it or of its shares that is still in use."""
+        shares = [reference() for reference in self._shares]
+        return [self, *(member for share in shares if share is not None for member in share.family())]
+
     def cancel(self, reason: StopReason) -> None:
-        self.reason = self.reason or reason
-        self.stop[0] = 1
-        for reference in list(self._shares):
-            if (share := reference()) is not None:
-                share.cancel(reason)
+        for member in self.family():
+            member.reason = member.reason or reason
+            member.stop[0] = 1
