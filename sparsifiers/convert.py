@@ -23,12 +23,12 @@ class Labelled(NamedTuple):
 
     graph: Graph
     labels: list[Hashable]
-    index: dict[Hashable, int]
+    number: dict[Hashable, int]
 
     def vertices(self, labels: Iterable[Hashable], role: str = "vertex") -> Indices:
         """The numbers of the named vertices. ``role`` is what an error calls them."""
         try:
-            return indices([self.index[label] for label in labels])
+            return indices([self.number[label] for label in labels])
         except KeyError as error:
             raise ValueError(f"{role} {error.args[0]!r} is not in the graph") from None
 
@@ -67,13 +67,13 @@ def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Lab
     if G.is_directed():
         raise ValueError("the graph is directed: only undirected graphs are supported")
     labels = list(G)
-    index = {label: v for v, label in enumerate(labels)}
+    number = {label: v for v, label in enumerate(labels)}
     parallel = G.is_multigraph()
     tail, head, capacities = [], [], []
     for label, neighbours in G.adjacency():
-        u = index[label]
+        u = number[label]
         for other, between in neighbours.items():
-            v = index[other]
+            v = number[other]
             if v < u:
                 continue
             for data in between.values() if parallel else (between,):
@@ -82,7 +82,7 @@ def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Lab
                     tail.append(u)
                     head.append(v)
                     capacities.append(amount)
-    return Labelled(make_graph(len(labels), tail, head, capacities), labels, index)
+    return Labelled(make_graph(len(labels), tail, head, capacities), labels, number)
 
 
 def to_networkx(graph: Graph, labels: Sequence[Hashable]) -> nx.MultiGraph:
