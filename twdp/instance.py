@@ -1,17 +1,61 @@
 """A network-design instance as the user gave it."""
 
-from collections.abc import Hashable, Sequence
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from decompositions.bags import Bags
+from twdp.costs import cost_value
+from twdp.wording import counted
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Edge(NamedTuple):
+    """`id` is the edge's position in the input, from 0. Copies of one route share it."""
+
+    id: int
+    u: Hashable
+    v: Hashable
+    cost: int | float
+
+
+class Lowered(NamedTuple):
+    """A demand that was lowered to what the network allows."""
+
+    vertex: Hashable
+    asked: int
+    granted: int
+
+
+class Coordinates(NamedTuple):
+    """A row per vertex, NaN where unknown: longitude and latitude if `geographic`, otherwise x and y."""
+
+    xy: NDArray[np.float64]
+    geographic: bool
+
+
+class GraphData(NamedTuple):
+    """What a networkx graph held besides its structure, to be handed back with a design."""
+
+    vertices: Sequence[dict[Any, Any]]
+    edges: Sequence[dict[Any, Any]]
+    keys: Sequence[Hashable] | None
+    """None unless it was a multigraph."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """An undirected multigraph with edge costs and vertex demands."""
+    """An undirected multigraph with edge costs and vertex demands.
+
+    Make one with `twdp.read` or `Instance.from_networkx`.
+    """
 
     labels: Sequence[Hashable]
     tail: NDArray[np.int32]
@@ -26,3 +70,84 @@ class Instance:
     """Edges that are already built: free, and in every design."""
     decomposition: Bags | None = None
     name: str = ""
+    origin: NDArray[np.intp] | None = None
+    """Each edge's position in the input, where copying or merging has moved it."""
+    coordinates: Coordinates | None = None
+    lowered: tuple[Lowered, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What was assumed or changed while reading."""
+    graph_data: GraphData | None = None
+
+    @staticmethod
+    def from_networkx(
+        graph: nx.Graph,
+        terminals: Iterable[Hashable] | None = None,
+        c: int | None = None,
+        *,
+        demands: Mapping[Any, int] | None = None,
+        root: Hashable | None = None,
+        cost: str | None = None,
+        existing: str | None = None,
+        copies: int = 1,
+        best_effort: bool = False,
+    ) -> Instance:
+        """The instance on an undirected graph or multigraph. Keywords mean what they do in `twdp.read`.
+
+        `cost` names an edge attribute, or is "unit" or "geo". Edge ids follow the order of `graph.edges`.
+
+        >>> import networkx as nx
+        >>> Instance.from_networkx(nx.cycle_graph(5), terminals=[0, 2], c=2, cost="unit")
+        <Instance: 5 vertices, 5 edges, 2 terminals, c = 2>
+        """
+        from twdp.formats.assemble import assemble
+        from twdp.formats.graphs import network_of
+
+        return assemble(
+            network_of(graph),
+            terminals=terminals,
+            c=c,
+            demands=demands,
+            root=root,
+            cost=cost,
+            existing=existing,
+            copies=copies,
+            best_effort=best_effort,
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    @property
+    def m(self) -> int:
+        return len(self.tail)
+
+    @property
+    def c(self) -> int:
+        """The highest demand."""
+        return int(self.demand.max(initial=0))
+
+    @property
+    def ids(self) -> NDArray[np.intp]:
+        """Each edge's position in the input."""
+        return np.arange(self.m) if self.origin is None else self.origin
+
+    @property
+    def prices(self) -> NDArray[np.int64]:
+        """`units`, with nothing charged for existing edges."""
+        return np.where(self.existing, 0, self.units)
+
+    def edges_at(self, indices: Sequence[int] | NDArray[np.intp]) -> list[Edge]:
+        at, labels = np.asarray(indices, np.intp), self.labels
+        columns = (column[at].tolist() for column in (self.ids, self.tail, self.head, self.prices))
+        return [
+            Edge(position, labels[u], labels[v], cost_value(units, self.decimals))
+            for position, u, v, units in zip(*columns, strict=True)
+        ]
+
+    def describe(self) -> str:
+        sizes = counted(self.n, "vertex", "vertices"), counted(self.m, "edge")
+        return f"{', '.join(sizes)}, {counted(np.count_nonzero(self.demand), 'terminal')}, c = {self.c}"
+
+    def __repr__(self) -> str:
+        return f"<Instance{f' {self.name}' if self.name else ''}: {self.describe()}>"

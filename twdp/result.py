@@ -1,12 +1,22 @@
 """The answer to an instance."""
 
-from collections.abc import Hashable
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from twdp.budget import StopReason
-from twdp.instance import Instance
+from twdp.costs import cost_text, cost_value
+from twdp.instance import Edge, Instance
 from twdp.problem import Design
+from twdp.wording import aligned, counted, listed, printable
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -19,17 +29,29 @@ class Shortfall:
     root: Hashable
     demand: int
     cut: tuple[int, ...]
-    """Edge positions in the input."""
+    """Indices of the instance's edges, which `Instance.edges_at` spells out."""
 
     @property
     def available(self) -> int:
         """The most edge-disjoint paths that the vertex can get."""
         return len(self.cut)
 
+    def explain(self, instance: Instance) -> str:
+        paths = counted(self.demand, "edge-disjoint path")
+        needs = f"vertex {printable(self.vertex)} needs {paths} to the root {printable(self.root)}"
+        if not self.cut:
+            return f"{needs} but can get 0: the two are not connected"
+        cut = (f"{printable(e.u)} - {printable(e.v)} (id {e.id})" for e in instance.edges_at(self.cut))
+        return f"{needs} but can get at most {self.available}\ncut edges: {', '.join(cut)}"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A verified design with a proved lower bound, or the reason that there is none."""
+    """A verified design with a proved lower bound, or the reason that there is none.
+
+    `cost` and `lower_bound` are ints when all costs are whole, and otherwise the float nearest to the exact
+    decimal. `print(result)` gives a short summary.
+    """
 
     instance: Instance
     status: Status
@@ -44,3 +66,77 @@ class Result:
     """A line or two on what was reduced and what proved the bound."""
     width: int | None = None
     largest_table: int | None = None
+
+    @property
+    def cost_units(self) -> int | None:
+        return None if self.design is None else int(self.instance.prices[self.design].sum())
+
+    @property
+    def cost(self) -> int | float | None:
+        """What the design costs, or None without one."""
+        return self._value(self.cost_units)
+
+    @property
+    def lower_bound(self) -> int | float | None:
+        """No design costs less."""
+        return self._value(self.bound_units)
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better design might still save: 0 at an optimum."""
+        cost, bound = self.cost_units, self.bound_units
+        if cost is None or bound is None:
+            return None
+        return 0.0 if cost <= bound else (cost - bound) / max(abs(cost), abs(bound))
+
+    @property
+    def indices(self) -> NDArray[np.intp]:
+        """Which of the instance's edges the design holds."""
+        return np.empty(0, np.intp) if self.design is None else np.flatnonzero(self.design)
+
+    @property
+    def edges(self) -> list[Edge]:
+        """The design's edges in input order, existing ones among them at cost 0."""
+        return self.instance.edges_at(self.indices)
+
+    def subgraph(self) -> nx.Graph:
+        """The design with its terminals and root, as a new networkx graph.
+
+        For an instance made from a graph, it has that graph's keys and attributes, and is a multigraph if
+        that was one or routes were copied. Otherwise it is a multigraph with `id`, `cost` and `existing`.
+        """
+        from twdp.formats.graphs import graph_of
+
+        if self.design is None:
+            raise ValueError(f"there is no design: the status is {self.status}")
+        return graph_of(self.instance, self.indices)
+
+    def _value(self, units: int | None) -> int | float | None:
+        return None if units is None else cost_value(units, self.instance.decimals)
+
+    def _summary(self) -> Iterator[tuple[str, str]]:
+        instance, cost = self.instance, self.cost_units
+        yield "instance", f"{printable(instance.name)}{': ' if instance.name else ''}{instance.describe()}"
+        stopped = self.stopped_by and self.status != "optimal"
+        yield "status", f"{self.status} (stopped by the {self.stopped_by})" if stopped else self.status
+        if cost is not None:
+            yield "cost", cost_text(cost, instance.decimals)
+        if self.bound_units is not None and self.status != "optimal":
+            gap = "" if self.gap is None else f" (gap {100 * self.gap:.3g}%)"
+            yield "bound", cost_text(self.bound_units, instance.decimals) + gap
+        if self.design is not None:
+            kept = np.count_nonzero(self.design & instance.existing)
+            bought = f"{counted(len(self.indices) - kept, 'edge')} to buy"
+            yield "design", f"{bought}{f' and {kept:,} existing' if kept else ''}, verified"
+        if self.shortfall is not None:
+            yield "reason", self.shortfall.explain(instance)
+        if instance.lowered:
+            changes = (f"{printable(vertex)} from {old} to {new}" for vertex, old, new in instance.lowered)
+            yield "lowered", listed(changes, len(instance.lowered), most=20)
+        yield "method", "\n".join([f"{self.method}, {self.seconds:.2f} s", *self.notes])
+
+    def __str__(self) -> str:
+        return aligned(self._summary())
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.status}, cost {self.cost}, lower bound {self.lower_bound}>"

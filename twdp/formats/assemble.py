@@ -1,0 +1,120 @@
+"""A network and the user's options make an instance."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.costs import Decimals, common_scale
+from twdp.errors import InputError
+from twdp.formats.limits import MAX_DEMAND, MAX_EDGES
+from twdp.formats.links import costs_of, existing_of, without_reverses
+from twdp.formats.network import Network
+from twdp.formats.vertices import Vertices
+from twdp.instance import Instance
+from twdp.wording import quoted
+
+Terminals = str | Iterable[Hashable]
+
+
+def assemble(
+    network: Network,
+    *,
+    terminals: Terminals | None = None,
+    c: int | None = None,
+    demands: Mapping[Any, int] | None = None,
+    root: Hashable | None = None,
+    cost: str | None = None,
+    existing: str | None = None,
+    merge_directions: bool = False,
+    copies: int = 1,
+    best_effort: bool = False,
+) -> Instance:
+    source, vertices = network.source, Vertices(network.labels)
+    built = existing_of(network, existing)
+    copies = _whole(copies, "copies", least=1)
+    # A second copy of an existing link has to be bought, so it needs a cost.
+    costs = costs_of(network, cost, unpriced=built if copies == 1 else None)
+    demand = demand_of(network, vertices, terminals, c, demands)
+    root_index = network.root if root is None else vertices.find(root, "root")
+    if root is None and root_index is not None and terminals is not None and not demand[root_index]:
+        source.note(f"the file's root {network.labels[root_index]} still applies; --root names another")
+
+    origin = without_reverses(network, [*costs, built], "cost") if merge_directions else None
+    if copies > 1:
+        origin = np.arange(len(built)) if origin is None else origin
+        if len(origin) * copies > MAX_EDGES:
+            raise source.error(f"{copies} copies of each edge are past the limit of {MAX_EDGES:,} edges")
+        origin = np.repeat(origin, copies)
+    if origin is not None:
+        is_first_copy = np.arange(len(origin)) % copies == 0
+        costs, built = Decimals(costs.digits[origin], costs.places[origin]), built[origin] & is_first_copy
+    if built.any():
+        costs = Decimals(np.where(built, 0, costs.digits), costs.places)
+    try:
+        units, decimals, rounded = common_scale(costs)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    if rounded:
+        source.note(f"the costs are rounded to {decimals} decimal places")
+
+    tail, head = (ends if origin is None else ends[origin] for ends in (network.tail, network.head))
+    instance = Instance(
+        network.labels,
+        tail,
+        head,
+        units,
+        decimals,
+        demand,
+        root_index,
+        built,
+        decomposition=network.decomposition,
+        name=network.name,
+        origin=origin,
+        coordinates=network.coordinates,
+        notes=tuple(source.notes),
+        graph_data=network.graph_data,
+    )
+    if not best_effort:
+        return instance
+    from twdp.best_effort import with_feasible_demands
+
+    return with_feasible_demands(instance)
+
+
+def demand_of(
+    network: Network,
+    vertices: Vertices,
+    terminals: Terminals | None,
+    c: int | None,
+    demands: Mapping[Any, int] | None,
+) -> NDArray[np.int32]:
+    """`terminals` and `demands` replace the network's own. Given both, `c` applies to `terminals` alone."""
+    c = None if c is None else _whole(c, "c", least=1)
+    if terminals is None and demands is None:
+        if network.demand is None:
+            raise network.source.error(
+                "no terminals are named; give --terminals all, --terminals A,B or --demands"
+            )
+        demand = network.demand.copy()
+    else:
+        demand = np.zeros(len(network.labels), np.int32)
+    if terminals is not None:
+        demand[np.array(vertices.find_all(terminals, "terminal"), np.intp)] = c or 1
+    if demands is not None:
+        if not isinstance(demands, Mapping):
+            raise InputError(f"demands must map vertices to numbers, not be a {type(demands).__name__}")
+        for name, value in demands.items():
+            demand[vertices.find(name, "terminal")] = _whole(value, f"the demand of {quoted(name)}", least=0)
+    if terminals is None and c is not None:
+        demand[demand > 0] = c
+    return demand
+
+
+def _whole(value: Any, what: str, least: int) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if not is_whole or not least <= value <= MAX_DEMAND:
+        raise InputError(f"{what} must be a whole number from {least} to {MAX_DEMAND}, not {quoted(value)}")
+    return int(value)

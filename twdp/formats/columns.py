@@ -1,0 +1,48 @@
+"""Finding a column or attribute by what people call it."""
+
+import re
+from collections.abc import Collection
+
+from twdp.formats.source import Source
+from twdp.wording import listed, quoted, suggestion
+
+COST = ("cost", "costs", "price", "capex", "weight", "w", "length", "len", "distance", "dist", "km")
+EXISTING = ("existing", "exists", "isexisting", "built", "alreadybuilt")
+DEMAND = ("demand", "demands", "d", "paths", "connectivity", "requirement", "redundancy", "c")
+CAPACITY = ("capacity", "cap")
+
+_UNIT = re.compile(r"[(\[].*|(?:[ _]in)?[ _](?:k?m|mi|miles|ft|k?eur|k?usd|gbp|chf)$")
+
+
+def plain(name: object) -> str:
+    """A name without case, spacing, punctuation and unit.
+
+    >>> plain("Length (km)"), plain("From_Node"), plain("cost_eur")
+    ('length', 'fromnode', 'cost')
+    """
+    return "".join(filter(str.isalnum, _UNIT.sub("", str(name)[:200].strip().casefold())))
+
+
+def named(source: Source, names: Collection[str], wanted: str) -> str:
+    """The one of `names` that the user means by `wanted`."""
+    if wanted in names:
+        return wanted
+    for key in (str.casefold, plain):
+        matches = [name for name in names if key(name) == key(str(wanted))]
+        if len(matches) == 1:
+            return matches[0]
+    raise source.error(
+        f"no column or attribute is called {quoted(wanted)}{suggestion(wanted, names) or offer(names)}"
+    )
+
+
+def usual(source: Source, names: Collection[str], synonyms: Collection[str], flag: str) -> str | None:
+    """The one of `names` that is among `synonyms`. Where several are, only `flag` can choose."""
+    matches = [name for name in names if plain(name) in synonyms]
+    if len(matches) > 1:
+        raise source.error(f"{' and '.join(map(quoted, matches))} could each be meant; choose with {flag}")
+    return matches[0] if matches else None
+
+
+def offer(names: Collection[str]) -> str:
+    return f" (found: {listed(map(quoted, names), len(names))})" if names else ""

@@ -1,0 +1,83 @@
+"""What a network's edges cost, which exist already, and which repeat another in the opposite direction."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.costs import Decimals
+from twdp.formats import columns
+from twdp.formats.geography import great_circle_costs
+from twdp.formats.network import Network
+from twdp.formats.numbers import decimals_of, flags_of
+from twdp.wording import quoted, suggestion
+
+
+def existing_of(network: Network, wanted: str | None) -> NDArray[np.bool_]:
+    if wanted is None:
+        name = columns.usual(network.source, network.columns, columns.EXISTING, "--existing NAME")
+    else:
+        name = columns.named(network.source, network.columns, wanted)
+    if name is None:
+        return np.zeros(len(network.tail), np.bool_)
+    return flags_of(network.columns[name], quoted(name), network.edge_error)
+
+
+def costs_of(network: Network, wanted: str | None, unpriced: NDArray[np.bool_] | None) -> Decimals:
+    """`wanted` is "unit", "geo", a column, or None for the usual one. `unpriced` edges need no cost."""
+    m = len(network.tail)
+    if wanted == "unit" or m == 0:
+        return Decimals(np.ones(m, np.int64), np.zeros(m, np.int64))
+    if wanted == "geo":
+        return great_circle_costs(network)
+    if network.costs is not None and (wanted is None or columns.plain(wanted) in columns.COST):
+        return network.costs
+    column = network.columns[_cost_column(network, wanted)]
+    if unpriced is not None and unpriced.any():
+        column = [0 if free else value for free, value in zip(unpriced.tolist(), column, strict=True)]
+    return decimals_of(column, "cost", network.decimal_marks, network.edge_error)
+
+
+def _cost_column(network: Network, wanted: str | None) -> str:
+    source, names = network.source, network.columns
+    if wanted is not None:
+        return columns.named(source, names, wanted)
+    # A column called cost needs no choice. Between a weight and a length, only the user knows.
+    name = columns.usual(source, names, ("cost", "costs"), "--cost NAME")
+    name = name or columns.usual(source, names, columns.COST, "--cost NAME")
+    if name is None:
+        geo = "--cost geo for great-circle km, " if network.coordinates is not None else ""
+        nearest = next(filter(None, (suggestion(usual, names) for usual in ("cost", "weight", "length"))), "")
+        choices = f"use --cost NAME for a column or attribute{columns.offer(names)}, {geo}or --cost unit"
+        raise source.error(f"the edges have no cost; {choices}{nearest}")
+    return name
+
+
+def lists_both_directions(network: Network) -> bool:
+    """Whether each link appears as often from u to v as from v to u."""
+    tail, head = network.tail, network.head
+    if not 0 < np.count_nonzero(tail < head) == np.count_nonzero(tail > head):
+        return False
+    n = np.int64(len(network.labels))
+    return np.array_equal(np.sort(tail * n + head), np.sort(head * n + tail))
+
+
+def without_reverses(network: Network, values: Sequence[NDArray[Any]], what: str) -> NDArray[np.intp]:
+    """The edges left when each pair of opposite ones, which must agree in `values`, counts as its first."""
+    waiting: dict[tuple[object, ...], list[int]] = {}
+    kept = []
+    ends = zip(network.tail.tolist(), network.head.tolist(), strict=True)
+    for edge, ((u, v), *value) in enumerate(zip(ends, *(column.tolist() for column in values), strict=True)):
+        if partners := waiting.get((v, u, *value)):
+            partners.pop()
+        else:
+            waiting.setdefault((u, v, *value), []).append(edge)
+            kept.append(edge)
+    single = {key[:2]: edges[0] for key, edges in waiting.items() if edges and key[0] != key[1]}
+    for (u, v), edge in single.items():
+        if (v, u) in single:
+            raise network.edge_error(
+                max(edge, single[v, u]), f"its two directions differ in {what}, so they cannot be merged"
+            )
+    return np.array(kept, np.intp)

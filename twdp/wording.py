@@ -1,0 +1,48 @@
+"""Small pieces of the messages that people read."""
+
+import difflib
+from collections.abc import Iterable
+from itertools import islice
+from typing import SupportsInt
+
+_LONGEST_QUOTE = 60
+_MOST_CANDIDATES = 50_000
+
+
+def counted(count: SupportsInt, singular: str, plural: str | None = None) -> str:
+    return f"{int(count):,} {singular if int(count) == 1 else plural or singular + 's'}"
+
+
+def quoted(value: object) -> str:
+    """A value from the input, short and without control characters."""
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if isinstance(value, int) and value.bit_length() > 4 * _LONGEST_QUOTE:
+        return f"of {value.bit_length():,} bits"
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+
+
+def printable(label: object) -> str:
+    """A name as typed, unless it holds characters that would steer a terminal."""
+    text = str(label)
+    return text if text.isprintable() else repr(text)
+
+
+def listed(items: Iterable[str], total: int, most: int = 8) -> str:
+    """The first few of `total` items, and how many are left out."""
+    return ", ".join(islice(items, most)) + (f" and {total - most:,} more" if total > most else "")
+
+
+def suggestion(name: object, candidates: Iterable[object]) -> str:
+    """The end of a message that offers the nearest candidate, or nothing if none is near."""
+    by_text = {str(candidate).casefold(): candidate for candidate in islice(candidates, _MOST_CANDIDATES)}
+    nearest = difflib.get_close_matches(str(name).casefold()[:200], by_text, n=1)
+    return f"; did you mean {quoted(by_text[nearest[0]])}?" if nearest else ""
+
+
+def aligned(rows: Iterable[tuple[str, str]]) -> str:
+    """Two columns: a heading, and text of one or more lines."""
+    table = list(rows)
+    width = max(len(heading) for heading, _ in table) + 2
+    return "\n".join(heading.ljust(width) + text.replace("\n", "\n" + " " * width) for heading, text in table)
