@@ -4,18 +4,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sparsifiers.batches import edge_connected_components, set_connectivity
     from sparsifiers.network import MimickingNetwork, mimicking_network, sparse_certificate
+    from sparsifiers.offline import OperationError, offline_connectivity
     from sparsifiers.signature import Signature
 
 __all__ = [
     "MimickingNetwork",
+    "OperationError",
     "Signature",
+    "edge_connected_components",
     "mimicking_network",
+    "offline_connectivity",
+    "set_connectivity",
     "sparse_certificate",
 ]
 
 # Loaded on first use, so that importing one module of the package does not load the others.
 _MODULE_OF = {
+    "OperationError": "offline",
+    "offline_connectivity": "offline",
+    "edge_connected_components": "batches",
+    "set_connectivity": "batches",
     "MimickingNetwork": "network",
     "Signature": "signature",
     "mimicking_network": "network",

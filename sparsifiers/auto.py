@@ -1,9 +1,79 @@
-"""The default construction."""
+"""The default construction: contract edges until every one that is left is essential.
 
-from sparsifiers.certificate import forest_capacities
-from sparsifiers.graph import Contraction, Graph, Mask, contract
+1. Cheap contractions come first. An edge outside c − 1 forests of the sparse certificate goes, and so does
+   one that holds half the capacity at a non-terminal.
+2. A *sweep* gives each edge the exact test of `sparsifiers.essential`, within a limit on work, and contracts
+   it at once if it passes. The test needs no c-connected pair: in a cubic graph at c = 4 it shows that no cut
+   of three edges around either end can be a minimum cut between terminals. Where a flow would have to go
+   around a long thin graph, it shows instead that the edges nearby cannot be fed from terminals.
+3. Sweeps repeat, with four times the effort whenever one fails to halve the graph. Contraction keeps an
+   essential edge essential, so the network is minimal after a sweep that leaves no edge undecided.
+
+The first sweep takes linear time, and as a rule leaves a graph whose size depends on k and c alone. The test
+is exponential in c at worst. With few terminals it is helped by trying their splits one by one. Otherwise a
+large c can exhaust the effort allowed: the undecided edges then stay, with a warning.
+"""
+
+import warnings
+
+import numpy as np
+
+from sparsifiers._interrupt import new_signals, run_interruptibly
+from sparsifiers.flow import FORWARD, closest_side, empty_flow, max_flow
+from sparsifiers.graph import Contraction, Graph, Mask, adjacency_of, contract, image, indices
+from sparsifiers.sweep import FIRST_EFFORT, contract_surplus, sweep
+
+# No sweep is started that may scan more arcs than this, unless its effort is modest. It takes seconds.
+MOST_WORK = 2**29
+_MODEST_EFFORT = 2048
+# A sweep of less work is over before Ctrl-C would be missed.
+_BRIEF_WORK = 2**20
+
+
+def _useful_c(graph: Graph, is_terminal: Mask, c: int) -> int:
+    """No terminal cut exceeds half the capacity at terminals."""
+    at_terminals = sum(int(graph.capacity[is_terminal[ends]].sum()) for ends in (graph.tail, graph.head))
+    return min(c, at_terminals // 2 + 1)
+
+
+def _keep_one_cut_for_each_split(graph: Graph, is_terminal: Mask, c: int) -> Contraction:
+    arcs, terminals = adjacency_of(graph), indices(np.flatnonzero(is_terminal))
+    flow, uncut = empty_flow(arcs), np.ones(len(graph.tail), np.bool_)
+    for split in range(1, 2 ** (len(terminals) - 1)):
+        chosen = (split >> np.arange(len(terminals))) & 1 == 1
+        if max_flow(arcs, flow, terminals[chosen], terminals[~chosen], c) < c:
+            inside = np.zeros(graph.n, np.bool_)
+            inside[closest_side(arcs, flow, terminals[chosen], FORWARD)] = True
+            uncut &= inside[graph.tail] == inside[graph.head]
+    return contract(graph, uncut, c)
 
 
 def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
-    """Contract the edges whose ends the certificate shows to be c-edge-connected."""
-    return contract(graph, forest_capacities(graph, c - 1) < graph.capacity, c)
+    """A minimal mimicking network. It is deterministic, so the seed is not used."""
+    c = _useful_c(graph, is_terminal, c)
+    network, effort, splits_tried = contract_surplus(graph, c), FIRST_EFFORT, False
+    while True:
+        size = len(network.graph.tail)
+        arguments = network.graph, image(network, is_terminal), c, effort
+        brief = effort * size < _BRIEF_WORK
+        step, undecided = sweep(*arguments, new_signals()) if brief else run_interruptibly(sweep, *arguments)
+        network = network.then(step)
+        if not undecided:
+            return network
+        if 2 * len(network.graph.tail) <= size:
+            continue
+        effort *= 4
+        terminals = image(network, is_terminal)
+        if not splits_tried and c * 2 ** (int(terminals.sum()) - 1) <= 16 * effort:
+            network, splits_tried = (
+                network.then(_keep_one_cut_for_each_split(network.graph, terminals, c)),
+                True,
+            )
+        if effort > _MODEST_EFFORT and effort * len(network.graph.tail) > MOST_WORK:
+            warnings.warn(
+                f"the mimicking network is equivalent but may not be minimal: {undecided} edges were too "
+                "costly to test; a smaller c makes the tests cheaper",
+                RuntimeWarning,
+                stacklevel=4,
+            )
+            return network

@@ -38,12 +38,19 @@ class Labelled(NamedTuple):
         return marked
 
 
-def checked_c(c: Any) -> int:
+def checked_c(c: Any, largest: float = LARGEST_C) -> int:
     if isinstance(c, bool) or not isinstance(c, Integral) or c < 1:
         raise ValueError(f"c must be an integer of at least 1, not {c!r}")
-    if int(c) > LARGEST_C:
-        raise ValueError(f"c must be at most {LARGEST_C}, not {c}")
+    if int(c) > largest:
+        raise ValueError(f"c must be at most {largest}, not {c}")
     return int(c)
+
+
+def check_undirected(G: nx.Graph) -> None:
+    if not hasattr(G, "is_directed"):
+        raise TypeError(f"expected a networkx graph, not {type(G).__name__}")
+    if G.is_directed():
+        raise ValueError("the graph is directed: only undirected graphs are supported")
 
 
 def _capped(value: Any, c: int, u: Hashable, v: Hashable) -> int:
@@ -62,10 +69,7 @@ def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Lab
 
     An edge without the attribute has capacity 1, as has every edge if ``capacity`` is None.
     """
-    if not hasattr(G, "is_directed"):
-        raise TypeError(f"expected a networkx graph, not {type(G).__name__}")
-    if G.is_directed():
-        raise ValueError("the graph is directed: only undirected graphs are supported")
+    check_undirected(G)
     labels = list(G)
     number = {label: v for v, label in enumerate(labels)}
     parallel = G.is_multigraph()

@@ -1,7 +1,7 @@
 """Maximum flow up to a limit, in time proportional to what the searches visit.
 
-Each augmenting path is found by two breadth-first searches, from the sources and from the sinks, which
-take turns. So a small cut near either end is found without walking the other side.
+Each augmenting path is found by two breadth-first searches, from the sources and from the sinks. The one
+that has less to scan goes next, so a small cut near either end is found without walking the other side.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from sparsifiers._jit import inline, kernel, subroutine
 from sparsifiers.graph import Adjacency, Graph, Indices, adjacency_of, indices
 
 FORWARD, BACKWARD = 0, 1
-_CLOCK, _CHANGED = 0, 1
+_CLOCK, _CHANGED, _WORK, _STUCK_DIRECTION, _STUCK_SIZE = range(5)
 
 
 class Flow(NamedTuple):
@@ -46,7 +46,7 @@ def empty_flow(arcs: Adjacency) -> Flow:
         np.zeros(n, np.int64),
         np.empty(n, np.int32),
         np.empty((2, n), np.int32),
-        np.zeros(2, np.int64),
+        np.zeros(5, np.int64),
     )
 
 
@@ -68,6 +68,24 @@ def push(arcs: Adjacency, flow: Flow, arc: int, amount: int) -> None:
         flow.is_changed[arcs.edge[arc]] = True
         flow.changed[flow.counters[_CHANGED]] = arc
         flow.counters[_CHANGED] += 1
+
+
+@inline
+def set_capacity(arcs: Adjacency, flow: Flow, arc: int, capacity: int) -> None:
+    """Change an edge between two computations."""
+    arcs.capacity[arc] = arcs.capacity[arcs.twin[arc]] = capacity
+    flow.residual[arc] = flow.residual[arcs.twin[arc]] = capacity
+
+
+@inline
+def work_done(flow: Flow) -> int:
+    """How many arcs all searches for augmenting paths have scanned."""
+    return flow.counters[_WORK]
+
+
+@inline
+def _arc_count(arcs: Adjacency, v: int) -> int:
+    return arcs.start[v + 1] - arcs.start[v]
 
 
 @inline
@@ -103,14 +121,20 @@ def _meeting_arc(arcs: Adjacency, flow: Flow, sources: Indices, sinks: Indices) 
     flow.counters[_CLOCK] += 2
     ahead, behind = _begin(flow, sources, FORWARD), _begin(flow, sinks, BACKWARD)
     scanned_ahead = scanned_behind = 0
+    work_ahead = work_behind = 0
     meeting = -1
     while meeting < 0 and scanned_ahead < ahead and scanned_behind < behind:
-        if ahead <= behind:
+        next_ahead = work_ahead + _arc_count(arcs, flow.queue[FORWARD, scanned_ahead])
+        next_behind = work_behind + _arc_count(arcs, flow.queue[BACKWARD, scanned_behind])
+        if next_ahead <= next_behind:
             ahead, meeting = _expand(arcs, flow, FORWARD, scanned_ahead, ahead)
-            scanned_ahead += 1
+            scanned_ahead, work_ahead = scanned_ahead + 1, next_ahead
         else:
             behind, meeting = _expand(arcs, flow, BACKWARD, scanned_behind, behind)
-            scanned_behind += 1
+            scanned_behind, work_behind = scanned_behind + 1, next_behind
+    flow.counters[_WORK] += work_ahead + work_behind
+    flow.counters[_STUCK_DIRECTION] = FORWARD if scanned_ahead == ahead else BACKWARD
+    flow.counters[_STUCK_SIZE] = ahead if scanned_ahead == ahead else behind
     return meeting
 
 
@@ -154,6 +178,12 @@ def closest_side(arcs: Adjacency, flow: Flow, ends: Indices, direction: int) -> 
         size, _ = _expand(arcs, flow, direction, scanned, size)
         scanned += 1
     return flow.queue[direction, :size].copy()
+
+
+@inline
+def smaller_side(flow: Flow) -> Indices:
+    """Right after a flow below its limit: whichever closest side has fewer arcs, until the next search."""
+    return flow.queue[flow.counters[_STUCK_DIRECTION], : flow.counters[_STUCK_SIZE]]
 
 
 def minimum_cut(graph: Graph, sources: ArrayLike, sinks: ArrayLike, limit: int) -> MinimumCut:

@@ -183,3 +183,24 @@ def image(contraction: Contraction, marked: Mask) -> Mask:
         if marked[v]:
             result[contraction.vertex_of[v]] = True
     return result
+
+
+@kernel
+def without_idle_components(graph: Graph, is_terminal: Mask, c: int) -> Contraction:
+    """Shrink each component with one terminal to it, and merge those with none into the first terminal."""
+    parent = singletons(graph.n)
+    for edge in range(len(graph.tail)):
+        if graph.capacity[edge]:
+            unite(parent, graph.tail[edge], graph.head[edge])
+    terminals, anchor = np.zeros(graph.n, np.int32), np.zeros(graph.n, np.int32)  # by component
+    first = 0
+    for v in range(graph.n - 1, -1, -1):
+        if is_terminal[v]:
+            terminals[find(parent, v)] += 1
+            anchor[find(parent, v)] = first = v
+    merged = singletons(graph.n)
+    for v in range(graph.n):
+        component = find(parent, v)
+        if terminals[component] < 2:
+            merged[v] = anchor[component] if terminals[component] else first
+    return merge_classes(graph, merged, c)

@@ -16,7 +16,7 @@ import numpy as np
 
 from sparsifiers.certificate import certificate
 from sparsifiers.convert import checked_c, from_networkx, to_networkx
-from sparsifiers.graph import Contraction, Graph, Mask, components, image, indices, quotient
+from sparsifiers.graph import Contraction, Graph, Mask, image, without_idle_components
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,24 +39,11 @@ class MimickingNetwork:
     vertex_of: dict[Hashable, Hashable] = field(repr=False)
 
 
-def _without_idle_components(graph: Graph, is_terminal: Mask, c: int) -> Contraction:
-    """Shrink each component with one terminal to it, and merge those with none into the first terminal."""
-    count, component = components(graph, graph.capacity > 0)
-    terminals = np.flatnonzero(is_terminal)
-    anchor = np.full(count, terminals[0] if len(terminals) else 0)
-    anchor[component[terminals]] = terminals
-    idle = np.bincount(component[terminals], minlength=count) < 2
-    kept, vertex_of = np.unique(
-        np.where(idle[component], anchor[component], np.arange(graph.n)), return_inverse=True
-    )
-    return Contraction(quotient(graph, len(kept), indices(vertex_of), c), indices(vertex_of))
-
-
 def compress(graph: Graph, is_terminal: Mask, c: int, method: str = "auto", seed: int = 0) -> Contraction:
     """`mimicking_network` on arrays."""
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    tidy = _without_idle_components(graph, is_terminal, c)
+    tidy = without_idle_components(graph, is_terminal, c)
     if len(tidy.graph.tail) == 0:
         return tidy
     return tidy.then(import_module(METHODS[method]).sparsify(tidy.graph, image(tidy, is_terminal), c, seed))
@@ -81,6 +68,9 @@ def mimicking_network(
     fractional capacity.
 
     >>> import networkx as nx
+    >>> net = mimicking_network(nx.cycle_graph(100), [0, 30, 60], c=3)
+    >>> sorted(net.graph.edges())
+    [(0, 30), (0, 60), (30, 60)]
     >>> len(mimicking_network(nx.cycle_graph(100), [0, 30, 60], c=2).graph)
     1
     """

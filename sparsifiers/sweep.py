@@ -1,0 +1,171 @@
+"""Passes over a whole graph that contract what they can with a given effort for each edge."""
+
+import numpy as np
+
+from sparsifiers._interrupt import STOP, Signals
+from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers.certificate import forest_capacities
+from sparsifiers.dynamic import (
+    NONE,
+    DynamicGraph,
+    capacity_between,
+    dynamic_graph,
+    follows,
+    merge,
+    origin,
+    peel,
+)
+from sparsifiers.essential import CONTRACTIBLE, UNDECIDED, judge
+from sparsifiers.graph import (
+    Contraction,
+    Graph,
+    Indices,
+    Mask,
+    find,
+    image,
+    merge_classes,
+    singletons,
+    unite,
+    without_idle_components,
+)
+from sparsifiers.partial_cut import PartialCut, empty_cut
+
+FIRST_EFFORT = 128
+FEW_TERMINALS = 20
+_LAST_ROUGH_EFFORT = 2048
+_SHARE_OF_CREDIT = 8
+
+
+@kernel
+def contract_surplus(graph: Graph, c: int) -> Contraction:
+    """Contract the edges that do not fit in c − 1 forests, whose ends are c-edge-connected."""
+    kept, parent = forest_capacities(graph, c - 1), singletons(graph.n)
+    for edge in range(len(kept)):
+        if kept[edge] < graph.capacity[edge]:
+            unite(parent, graph.tail[edge], graph.head[edge])
+    return merge_classes(graph, parent, c)
+
+
+@subroutine
+def _terminals_if_few(is_terminal: Mask) -> Indices:
+    terminals, count = np.empty(FEW_TERMINALS, np.int32), 0
+    for v in range(len(is_terminal)):
+        if is_terminal[v]:
+            if count == FEW_TERMINALS:
+                return terminals[:0]
+            terminals[count] = v
+            count += 1
+    return terminals[:count]
+
+
+@inline
+def _open(graph: DynamicGraph, v: int, queue: Indices, size: int) -> int:
+    """Queue the edges of v that have not been queued, and return the queue's new size."""
+    vertex, arc, _ = graph
+    a = NONE if vertex[v].opened else vertex[v].first
+    vertex[v].opened = True
+    while a != NONE:
+        if not arc[a].queued:
+            arc[a].queued = arc[arc[a].twin].queued = True
+            queue[size] = a
+            size += 1
+        a = arc[a].next
+    return size
+
+
+@inline
+def _settle(graph: DynamicGraph, u: int, v: int) -> None:
+    """Spare the parallel edges from u to v the same test."""
+    arc, a = graph.arc, graph.vertex[u].first
+    while a != NONE:
+        if arc[a].target == v:
+            arc[a].settled = arc[arc[a].twin].settled = True
+        a = arc[a].next
+
+
+@inline
+def _verdict(
+    graph: DynamicGraph, cut: PartialCut, u: int, v: int, c: int, allowance: int, terminals: Indices
+) -> int:
+    """Judge the edges between u and v, where u has no more arcs than v."""
+    vertex, arc, parent = graph
+    if vertex[u].arcs > allowance:
+        return UNDECIDED
+    cut.tally[0].work += vertex[u].arcs
+    capacity = capacity_between(vertex, arc, u, v)
+    if follows(vertex, u, capacity, c) or follows(vertex, v, capacity, c):
+        return CONTRACTIBLE
+    verdict = judge(cut, u, v, c, allowance, terminals[:0])
+    if verdict == UNDECIDED and len(terminals):
+        for i in range(len(terminals)):
+            terminals[i] = find(parent, terminals[i])
+        verdict = judge(cut, u, v, c, allowance, terminals)
+    if verdict != CONTRACTIBLE:
+        _settle(graph, u, v)
+    return verdict
+
+
+@kernel
+def sweep(graph: Graph, is_terminal: Mask, c: int, effort: int, signals: Signals) -> tuple[Contraction, int]:
+    """Test each edge once and contract it if possible. Also return how many were left undecided.
+
+    Edges are taken breadth first from the last merge, so that one vertex swallows its surroundings and most
+    tests only need a few short paths to it. Each edge brings `effort` arcs of work and as much credit in
+    advance, on which the costly tests draw: the first ones, before that vertex is large.
+    """
+    dynamic = dynamic_graph(graph, is_terminal)
+    peel(dynamic, c)
+    vertex, arc, parent = dynamic
+    cut, terminals = empty_cut(dynamic), _terminals_if_few(is_terminal)
+    queue, size, position = np.empty(len(graph.tail), np.int32), 0, 0
+    earned, undecided, hub = effort * len(graph.tail), 0, 0
+    for v in range(graph.n):
+        if vertex[v].degree > vertex[hub].degree:
+            hub = v
+    for offset in range(graph.n):
+        size = _open(dynamic, (hub + offset) % graph.n, queue, size)
+        while position < size and not signals[STOP]:
+            a = queue[position]
+            position += 1
+            if arc[a].settled:
+                continue
+            u, v = np.int64(arc[a].target), np.int64(origin(arc, a))
+            if vertex[u].arcs > vertex[v].arcs:
+                u, v = v, u
+            allowance = effort + max(0, earned - cut.tally[0].work) // _SHARE_OF_CREDIT
+            earned += effort
+            verdict = _verdict(dynamic, cut, u, v, c, allowance, terminals)
+            undecided += verdict == UNDECIDED
+            if verdict == CONTRACTIBLE:
+                size = _open(dynamic, u, queue, _open(dynamic, v, queue, size))
+                merge(dynamic, u, v)
+    return merge_classes(graph, parent, c), undecided
+
+
+@inline
+def _followed_by(first: Contraction, second: Contraction) -> Contraction:
+    """Uses up the first."""
+    for v in range(len(first.vertex_of)):
+        first.vertex_of[v] = second.vertex_of[first.vertex_of[v]]
+    return Contraction(second.graph, first.vertex_of)
+
+
+@kernel
+def shrink(graph: Graph, is_terminal: Mask, c: int, signals: Signals) -> Contraction:
+    """A mimicking network in near-linear time: small, but not minimal. The graph may have loops."""
+    network = without_idle_components(graph, is_terminal, c)
+    if len(network.graph.tail) > c * network.graph.n:
+        network = _followed_by(network, contract_surplus(network.graph, c))
+    terminals = 0
+    for v in range(graph.n):
+        terminals += is_terminal[v]
+    effort = np.int64(FIRST_EFFORT)
+    while effort <= _LAST_ROUGH_EFFORT:
+        before = len(network.graph.tail)
+        step, undecided = sweep(network.graph, image(network, is_terminal), c, effort, signals)
+        network = _followed_by(network, step)
+        if not undecided or signals[STOP] or len(network.graph.tail) <= c * terminals:
+            break
+        if 2 * len(network.graph.tail) > before:
+            effort *= 4
+    return network
