@@ -1,0 +1,1 @@
+"""The cut formulation, its separation, and the solvers built on them."""
