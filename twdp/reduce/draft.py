@@ -1,0 +1,132 @@
+"""The problem while it is being reduced, and the record of what its edges stand for."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._machine import at
+from twdp.graph import Adjacency, adjacency
+from twdp.problem import Problem, make_problem
+
+DELETED = -1
+"""The cost of an edge that is gone."""
+
+
+class Draft(NamedTuple):
+    """Each edge stands for a path of input edges, and costs as much as those of them not yet `forced`.
+
+    Python holds arrays here. Kernels hold the same fields as `pointers`.
+    """
+
+    tail: Any
+    head: Any
+    cost: Any
+    member: Any
+    """One input edge of this edge's ring, or −1 if all that it stands for are forced."""
+    demand: Any
+    cap: Any
+    """At least the highest demand in the vertex's block. An edge's cap is the lower of its ends'."""
+    next_member: Any
+    """Per input edge: the next one round its ring."""
+    forced: Any
+    """Per input edge: whether every lifted design buys it."""
+    n: int
+    m: int
+    root: int
+
+
+def draft_of(problem: Problem) -> Draft:
+    n, m = problem.n, problem.m
+    edges = problem.tail.copy(), problem.head.copy(), problem.cost.copy(), np.arange(m, dtype=np.int32)
+    vertices = problem.demand.copy(), np.full(n, problem.c, np.int32)
+    return Draft(
+        *edges, *vertices, np.arange(m, dtype=np.int32), np.zeros(m, np.uint8), n, m, int(problem.root)
+    )
+
+
+def problem_of(draft: Draft) -> Problem:
+    n, m = draft.n, draft.m
+    return make_problem(draft.tail[:m], draft.head[:m], draft.cost[:m], draft.demand[:n], draft.root)
+
+
+def lists_of(draft: Draft) -> Adjacency:
+    return adjacency(draft.n, draft.tail[: draft.m], draft.head[: draft.m])
+
+
+@inline
+def pointers(draft: Draft) -> Draft:
+    return Draft(
+        at(draft.tail, 0),
+        at(draft.head, 0),
+        at(draft.cost, 0),
+        at(draft.member, 0),
+        at(draft.demand, 0),
+        at(draft.cap, 0),
+        at(draft.next_member, 0),
+        at(draft.forced, 0),
+        draft.n,
+        draft.m,
+        draft.root,
+    )
+
+
+@subroutine
+def force(draft: Draft, edge: int) -> None:
+    """Pay for `edge` now. It stays in the graph, free."""
+    member = draft.member[edge]
+    while member >= 0 and not draft.forced[member]:
+        draft.forced[member], member = 1, draft.next_member[member]
+    draft.member[edge], draft.cost[edge] = -1, 0
+
+
+@inline
+def absorb(draft: Draft, edge: int, other: int) -> None:
+    """Let `edge` stand for `other` as well, and delete that."""
+    ours, theirs, ring = draft.member[edge], draft.member[other], draft.next_member
+    if ours < 0:
+        draft.member[edge] = theirs
+    elif theirs >= 0:
+        ring[ours], ring[theirs] = ring[theirs], ring[ours]
+    draft.cost[edge] += draft.cost[other]
+    draft.cost[other] = DELETED
+
+
+@kernel
+def _compact(arrays: Draft, number: Any) -> tuple[int, int, int]:
+    draft, n, m = pointers(arrays), 0, 0
+    number[draft.root] = 1
+    for edge in range(draft.m):
+        u, v = draft.tail[edge], draft.head[edge]
+        if draft.cost[edge] != DELETED and u != v:
+            draft.tail[m], draft.head[m], number[u], number[v] = u, v, 1, 1
+            draft.cost[m], draft.member[m] = draft.cost[edge], draft.member[edge]
+            m += 1
+    for vertex in range(draft.n):
+        if number[vertex]:
+            draft.demand[n], draft.cap[n], number[vertex] = draft.demand[vertex], draft.cap[vertex], n
+            n += 1
+    for edge in range(m):
+        draft.tail[edge], draft.head[edge] = number[draft.tail[edge]], number[draft.head[edge]]
+    return n, m, number[draft.root]
+
+
+def compacted(draft: Draft) -> Draft:
+    """Renumber in place, without deleted edges, loops and isolated vertices other than the root."""
+    n, m, root = _compact(draft, np.zeros(draft.n, np.int32))
+    return draft._replace(n=n, m=m, root=root)
+
+
+@kernel
+def _write_images(draft: Draft, image: Any) -> None:
+    for edge in range(draft.m):
+        member = draft.member[edge]
+        while member >= 0 and image[member] < 0:
+            image[member], member = edge, draft.next_member[member]
+
+
+def images(draft: Draft) -> Any:
+    """For each input edge, the edge that stands for it, or −1."""
+    image = np.full(len(draft.forced), -1, np.int32)
+    _write_images(draft, image)
+    return image

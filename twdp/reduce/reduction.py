@@ -1,0 +1,57 @@
+"""Applying the rules in rounds, and mapping a design back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.budget import Budget
+from twdp.problem import Design, Problem
+from twdp.reduce.blocks import split_blocks
+from twdp.reduce.detours import apply_detour_rules
+from twdp.reduce.draft import Draft, draft_of, images, problem_of
+from twdp.reduce.local import apply_local_rules
+
+_WORTHWHILE_SHARE = 0.1
+_CHEAP_EDGES = 20_000
+"""A round that removes less than that share of the edges is the last, once rounds have seen this many."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """A smaller problem whose optimum is `fixed_cost` below the input's."""
+
+    problem: Problem
+    fixed_cost: int
+    forced: Design
+    """The input edges that `fixed_cost` pays for."""
+    image: NDArray[np.int32]
+    """For each input edge, the edge of `problem` that it is bought with, or −1."""
+
+    def lift(self, design: Design) -> Design:
+        """Turn any feasible design of `problem` into one of the input that costs `fixed_cost` more."""
+        return self.forced | np.append(design, False)[self.image]
+
+
+def reduction_of(problem: Problem, draft: Draft) -> Reduction:
+    forced = draft.forced.view(np.bool_)
+    return Reduction(problem_of(draft), problem.cost_of(forced), forced, images(draft))
+
+
+def reduce(problem: Problem, budget: Budget) -> Reduction:
+    """Shrink `problem` to blocks that share only the root. An expired budget leaves it larger, never wrong.
+
+    >>> from twdp.problem import make_problem
+    >>> ring = make_problem([0, 1, 2, 0], [1, 2, 0, 3], [5, 6, 7, 8], demand=[0, 2, 0, 0], root=0)
+    >>> reduction = reduce(ring, Budget())
+    >>> reduction.problem.m, reduction.fixed_cost
+    (0, 18)
+    """
+    draft, seen = split_blocks(draft_of(problem)), 0
+    while draft.m and not budget.expired:
+        before = draft.m
+        draft = apply_detour_rules(apply_local_rules(draft, budget.stop), budget.stop)
+        draft, seen = split_blocks(draft), seen + before
+        if before - draft.m <= (_WORTHWHILE_SHARE * before if seen > _CHEAP_EDGES else 0):
+            break
+    return reduction_of(problem, draft)
