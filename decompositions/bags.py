@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+Ints = NDArray[np.int32]
+
 
 class Bags(NamedTuple):
     """Node `t` holds `members[start[t] : start[t + 1]]`. `parent` is −1 at the one root."""
@@ -16,3 +18,8 @@ class Bags(NamedTuple):
     @property
     def width(self) -> int:
         return int(np.diff(self.start).max(initial=0)) - 1
+
+
+def single_bag(n: int) -> Bags:
+    """The decomposition that every graph has."""
+    return Bags(np.full(1, -1, np.int32), np.array([0, n], np.int64), np.arange(n, dtype=np.int32))

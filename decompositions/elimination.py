@@ -1,0 +1,138 @@
+"""A graph under vertex elimination.
+
+Eliminating a vertex joins its neighbours into a clique and removes it. Its bag is itself and those
+neighbours. No step walks the list of a hub unless the other end of the edge is a larger hub.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decompositions._jit import kernel, subroutine
+from decompositions.bags import Bags, Ints
+
+ARCS, ELIMINATED = 0, 1
+
+
+class EliminationGraph(NamedTuple):
+    first: Ints  # Each vertex's linked list of arcs. Arcs to eliminated vertices are unlinked lazily.
+    following: Ints
+    target: Ints
+    edge_set: NDArray[np.int64]  # Open addressing; 0 is a free slot.
+    degree: Ints
+    position: Ints  # In the elimination order, or −1 while the vertex is there.
+    start: NDArray[np.int64]  # The bags so far, each led by its eliminated vertex.
+    members: Ints
+    count: NDArray[np.int64]
+
+
+def empty_graph(n: int, edge_room: int) -> EliminationGraph:
+    return EliminationGraph(
+        first=np.full(n, -1, np.int32),
+        following=np.empty(2 * edge_room, np.int32),
+        target=np.empty(2 * edge_room, np.int32),
+        edge_set=np.zeros(1 << (3 * edge_room // 2).bit_length(), np.int64),
+        degree=np.zeros(n, np.int32),
+        position=np.full(n, -1, np.int32),
+        start=np.zeros(n + 1, np.int64),
+        members=np.empty(n + edge_room, np.int32),
+        count=np.zeros(2, np.int64),
+    )
+
+
+def enlarged(graph: EliminationGraph) -> EliminationGraph:
+    """The same graph with room for twice the edges."""
+    if len(graph.target) >= 1 << 30:
+        raise MemoryError("the graph is too wide to decompose: its bags would hold over 2^29 vertices")
+    larger = empty_graph(len(graph.first), len(graph.target))
+    for old, new in zip(graph, larger, strict=True):
+        if old is not graph.edge_set:
+            new[: len(old)] = old
+    _rehash(larger.edge_set, larger.target, larger.position, larger.count[ARCS])
+    return larger
+
+
+def bags_of(graph: EliminationGraph) -> Bags:
+    """The elimination tree of a graph whose vertices are all gone."""
+    parent = np.empty(len(graph.first), np.int32)
+    _link_bags(graph.start, graph.members, graph.position, parent)
+    return Bags(parent, graph.start, graph.members[: graph.start[-1]].copy())
+
+
+@subroutine
+def _edge_key(u: int, v: int) -> int:
+    return u << 32 | v if u < v else v << 32 | u
+
+
+@subroutine
+def _slot(edge_set: NDArray[np.int64], key: int) -> int:
+    mask = len(edge_set) - 1
+    slot = (key ^ key >> 29) * 0x2545F4914F6CDD1D >> 32 & mask
+    while edge_set[slot] != 0 and edge_set[slot] != key:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@subroutine
+def adjacent(edge_set: NDArray[np.int64], u: int, v: int) -> bool:
+    return edge_set[_slot(edge_set, _edge_key(u, v))] != 0
+
+
+@subroutine
+def add_edge(graph: EliminationGraph, u: int, v: int) -> bool:
+    """Join two distinct vertices. False if they are joined already."""
+    key = _edge_key(u, v)
+    slot = _slot(graph.edge_set, key)
+    if graph.edge_set[slot] != 0:
+        return False
+    graph.edge_set[slot] = key
+    arc = graph.count[ARCS]
+    graph.count[ARCS] = arc + 2
+    graph.target[arc] = v
+    graph.target[arc + 1] = u
+    graph.following[arc] = graph.first[u]
+    graph.following[arc + 1] = graph.first[v]
+    graph.first[u] = arc
+    graph.first[v] = arc + 1
+    graph.degree[u] += 1
+    graph.degree[v] += 1
+    return True
+
+
+@subroutine
+def list_neighbours(graph: EliminationGraph, v: int, out: Ints, end: int) -> int:
+    """Write the neighbours of `v` to `out` from index `end` on, and return the new end."""
+    arc = graph.first[v]
+    kept = -1
+    while arc >= 0:
+        if graph.position[graph.target[arc]] < 0:
+            out[end] = graph.target[arc]
+            end += 1
+            kept = arc
+        elif kept < 0:
+            graph.first[v] = graph.following[arc]
+        else:
+            graph.following[kept] = graph.following[arc]
+        arc = graph.following[arc]
+    return end
+
+
+@kernel
+def _rehash(edge_set: NDArray[np.int64], target: Ints, position: Ints, arcs: int) -> None:
+    for edge in range(arcs // 2):
+        u, v = target[2 * edge], target[2 * edge + 1]
+        if position[u] < 0 and position[v] < 0:
+            key = _edge_key(u, v)
+            edge_set[_slot(edge_set, key)] = key
+
+
+@kernel
+def _link_bags(start: NDArray[np.int64], members: Ints, position: Ints, parent: Ints) -> None:
+    last = len(parent) - 1
+    for node in range(last):
+        parent[node] = last
+        for i in range(start[node] + 1, start[node + 1]):
+            if position[members[i]] < parent[node]:
+                parent[node] = position[members[i]]
+    parent[last] = -1
