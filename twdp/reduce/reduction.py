@@ -13,7 +13,7 @@ from twdp.reduce.draft import Draft, draft_of, images, problem_of
 from twdp.reduce.local import apply_local_rules
 
 _WORTHWHILE_SHARE = 0.1
-_CHEAP_EDGES = 20_000
+_CHEAP_EDGES = 1500
 """A round that removes less than that share of the edges is the last, once rounds have seen this many."""
 
 
