@@ -80,7 +80,7 @@ def _filled(typing: Any, word: Any) -> Any:
 
 
 def _as_lanes(typing: Any, pointer: Any) -> Any:
-    """Read a pointer to words as a pointer to lanes. It must come from `aligned`, give or take whole lanes."""
+    """Words read as lanes. The pointer must come from `aligned`, give or take whole lanes."""
     return types.CPointer(_LANES)(pointer), lambda context, builder, signature, pointers: builder.bitcast(
         pointers[0], _VECTOR.as_pointer()
     )

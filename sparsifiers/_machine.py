@@ -7,6 +7,7 @@ the Python caller holds.
 
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
@@ -41,3 +42,6 @@ def _lowest_bit(typing: Any, word: Any) -> Any:
 at: Any = intrinsic(_at)
 popcount: Any = intrinsic(_popcount)
 lowest_bit: Any = intrinsic(_lowest_bit)
+
+int64: Any = np.int64
+"""Numba compiles a function anew for each integer type and literal that it is called with."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sparsifiers._jit import inline, subroutine
 from sparsifiers._lanes import LANES, Lanes, as_lanes, filled
-from sparsifiers._machine import Pointer, at, lowest_bit, popcount
+from sparsifiers._machine import Pointer, at, int64, lowest_bit, popcount
 
 _MIXER = 0x2545F4914F6CDD1D
 
@@ -107,7 +107,7 @@ def lift(
             for plane in range(planes):
                 new[plane * words * lanes] = old[plane * old_words] >> (offset & 63) & chunk
     if low < min(k, 6):
-        _route(target, (rows + lanes - 1 & -lanes) * length, places, k, np.int64(0))
+        _route(target, (rows + lanes - 1 & -lanes) * length, places, k, int64(0))
 
 
 @subroutine
@@ -120,7 +120,7 @@ def project(source: Pointer, target: Pointer, planes: int, places: int, k: int) 
     lanes = as_lanes(source)
     for i in range((planes * words + LANES - 1) // LANES):
         lanes[i] ^= used_bits(k)
-    _route(source, planes * words, places, k, np.int64(1))
+    _route(source, planes * words, places, k, int64(1))
     for word in range(words):
         offset = _gather(word, places >> 6) << low
         is_first = offset & 63 == 0 and word & ~(places >> 6) == 0

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from sparsifiers import planes
 from sparsifiers._jit import kernel
 from sparsifiers._lanes import LANES, aligned
-from sparsifiers._machine import at
+from sparsifiers._machine import at, int64
 from sparsifiers.convert import checked_c, from_networkx
 from sparsifiers.flow import Flow, empty_flow, max_flow
 from sparsifiers.graph import Adjacency, Indices, adjacency_of
@@ -57,7 +57,7 @@ def _glue_and_project(
     c: int,
     k: int,
 ) -> None:
-    words, one, zero = planes.word_count(k), np.int64(1), np.int64(0)
+    words, one, zero = planes.word_count(k), int64(1), int64(0)
     room = c * words + 2 * LANES
     scratch = at(result, len(result) - 3 * room)
     lifted, glued = (aligned(scratch), aligned(at(scratch, room))), aligned(at(scratch, 2 * room))

@@ -12,14 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsifiers._jit import inline, kernel, subroutine
-from sparsifiers._machine import Pointer, at
+from sparsifiers._machine import Pointer, at, int64
 
 _LONG_SEARCH = 128
 _UNLIMITED = 1 << 62
 
 
 class Flow(NamedTuple):
-    """Arc `2e` runs along edge `e` and arc `2e + 1` against it. `first` and `following` list a vertex's arcs."""
+    """Arc `2e` runs along edge `e` and arc `2e + 1` against it.
+
+    `first` and `following` list a vertex's arcs.
+    """
 
     first: Pointer
     following: Pointer
@@ -35,7 +38,10 @@ class Flow(NamedTuple):
 
 @inline
 def _search(flow: Flow, source: int, limit: int) -> tuple[int, int, int]:
-    """Breadth first. Return a sink or −1, the vertices seen, and the arcs scanned (at least `limit` if cut short)."""
+    """Breadth first.
+
+    Return a sink or −1, the vertices seen, and the arcs scanned (at least `limit` if cut short).
+    """
     flow.queue[0], flow.via[source] = source, 0
     done, seen, work = 0, 1, 0
     while done < seen:
@@ -54,8 +60,9 @@ def _search(flow: Flow, source: int, limit: int) -> tuple[int, int, int]:
 def _paths(flow: Flow, source: int, wanted: int, limit: int, degree: Pointer) -> tuple[int, int, int, int]:
     """Route up to `wanted` units to the sinks, and take them back again.
 
-    Return how many got through, the size of the last search (after a failure, `queue` starts with the source's
-    side of a minimum cut, or the size is 0 if `limit` cut it short), the arcs scanned, and the busiest vertex met.
+    Return how many got through, the size of the last search (after a failure, `queue` starts with the
+    source's side of a minimum cut, or the size is 0 if `limit` cut it short), the arcs scanned, and the
+    busiest vertex met.
     """
     found, length, seen, total, hub = 0, 0, 0, 0, source
     while found < wanted:
@@ -98,7 +105,10 @@ def _connectivity(
     stop_early: bool,
     space: NDArray[np.int32],
 ) -> tuple[int, int]:
-    """Lower `cap` to the connectivity. With `stop_early`, return the first vertex short of it and its side's size."""
+    """Lower `cap` to the connectivity.
+
+    With `stop_early`, return the first vertex short of it and its side's size.
+    """
     n, arcs = len(cap), len(ends)
     degree, lists = at(space, 4 * n), at(space, 5 * n)
     flow = Flow(
@@ -121,13 +131,13 @@ def _connectivity(
         degree[vertex] += 1
     while level > 0:
         for i in range(len(order)):
-            vertex = np.int64(order[i])
+            vertex = int64(order[i])
             if cap[vertex] != level or flow.is_sink[vertex]:
                 continue
             if degree[vertex] < level and not stop_early:
                 cap[vertex] = degree[vertex]
                 continue
-            found, side, work, hub = _paths(flow, vertex, level, np.int64(_UNLIMITED), degree)
+            found, side, work, hub = _paths(flow, vertex, level, int64(_UNLIMITED), degree)
             if found < level:
                 for j in range(side):
                     cap[flow.queue[j]] = min(cap[flow.queue[j]], found)
@@ -135,7 +145,8 @@ def _connectivity(
                     return vertex, side
                 continue
             flow.is_sink[vertex] = 1
-            # Many vertices may share one large region without a sink. Make one of its own a sink if that is cheap.
+            # Many vertices may share one large region without a sink. Make one of its own a sink if that is
+            # cheap.
             if hub != vertex and not flow.is_sink[hub]:
                 flow.is_sink[hub] = _paths(flow, hub, level, 2 * level * work, degree)[0] == level
         level -= 1
@@ -150,7 +161,8 @@ def _run(
     ends[0::2], ends[1::2] = head, tail
     order = np.flatnonzero(cap).astype(np.int32)
     order = order[np.argsort(order.view(np.uint32) * np.uint32(0x9E3779B1))]
-    # Each path is simple, so `k` of them take fewer than `k·n` arcs. Pages that they never reach cost nothing.
+    # Each path is simple, so `k` of them take fewer than `k·n` arcs. Pages that they never reach cost
+    # nothing.
     space = np.empty(5 * n + 4 * m + min(int(cap.max(initial=0)), m) * min(n, m), np.int32)
     vertex, side = _connectivity(ends, int(root), cap, order, stop_early, space)
     return vertex, space[:side]
@@ -168,7 +180,7 @@ def root_connectivity(
 def violated_cut(
     tail: NDArray[np.int32], head: NDArray[np.int32], root: int, demand: NDArray[np.int32]
 ) -> tuple[int, NDArray[np.intp]] | None:
-    """A vertex with fewer paths than its demand and a minimum cut between it and the root, if there is one."""
+    """A vertex with fewer paths than its demand, if any, and a minimum cut between it and the root."""
     vertex, side = _run(tail, head, root, np.array(demand, np.int32), stop_early=True)
     if vertex < 0:
         return None

@@ -1,6 +1,6 @@
 """What every solver takes and returns: integers in arrays, without labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -65,3 +65,9 @@ class Outcome:
 
     def is_optimal(self, problem: Problem) -> bool:
         return self.design is not None and problem.cost_of(self.design) <= self.lower_bound
+
+    def combined(self, other: "Outcome", problem: Problem) -> "Outcome":
+        """The cheaper design and the higher bound of two attempts at one problem."""
+        designs = [design for design in (self.design, other.design) if design is not None]
+        stronger = other if other.lower_bound > self.lower_bound or not self.proof else self
+        return replace(stronger, design=min(designs, key=problem.cost_of, default=None))

@@ -19,7 +19,7 @@ _TICK = 0.02
 
 
 class Stopwatch(event.Listener):
-    """Measures a solve, and holds it and its deadlines while Numba compiles, which happens once per install."""
+    """Times a solve. Time stands still while Numba compiles, which happens once per install."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget, self.started = budget, time.monotonic()

@@ -1,0 +1,124 @@
+"""From an instance to a verified result."""
+
+import dataclasses
+import math
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decompositions.bags import Bags
+from twdp import methods
+from twdp.budget import Budget, Observer
+from twdp.errors import InputError, VerificationError
+from twdp.instance import Instance
+from twdp.problem import Problem, make_problem
+from twdp.result import Result
+from twdp.verify import find_shortfall, root_of
+from twdp.watchdog import Stopwatch, supervised
+
+if TYPE_CHECKING:
+    from decompositions import TreeDecomposition
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    time_limit: float | None = None,
+    *,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    reduce: bool = True,
+    decomposition: "TreeDecomposition | Bags | None" = None,
+    balanced: bool = False,
+    observer: Observer | None = None,
+) -> Result:
+    """The cheapest design that meets the demands, checked by independent flows.
+
+    At `time_limit` (seconds), `memory_limit` (GB, for the whole process) or Ctrl-C, the result holds the best
+    design found, a lower bound, and the reason in `stopped_by`. `method` is one of auto, dp, paper, ilp, flow
+    and maxsat. A `decomposition` of the network is one more candidate for the DP; with `balanced`, the DP
+    runs on a balanced decomposition. Raises ValueError for a bad option, or if the method refuses the size.
+
+    >>> import networkx as nx, twdp
+    >>> result = twdp.solve(twdp.Instance.from_networkx(nx.wheel_graph(6), terminals=[1, 2], c=2,
+    cost="unit")) >>> result.status, result.cost ('optimal', 3)
+    """
+    _check_options(instance, method, time_limit, memory_limit, threads, balanced)
+    options = methods.Options(method, reduce, balanced, _bags_of(instance, decomposition))
+    memory_bytes = None if memory_limit in (None, math.inf) else max(int(1e9 * (memory_limit or 0)), 1)
+    budget = Budget(time_limit, memory_bytes, int(threads), observer)
+    stopwatch = Stopwatch(budget)
+    result = supervised(lambda: _pipeline(instance, options, budget), stopwatch)
+    return dataclasses.replace(result, seconds=stopwatch.seconds)
+
+
+def _pipeline(instance: Instance, options: methods.Options, budget: Budget) -> Result:
+    budget.observer.stage("checking feasibility")
+    if (shortfall := find_shortfall(instance)) is not None:
+        return Result(instance, "infeasible", options.method, 0.0, shortfall=shortfall)
+
+    problem, edges = problem_of(instance)
+    design = instance.existing | (instance.units < 0)
+    gain = int(instance.units[design & ~instance.existing].sum())
+    outcome, notes = methods.run(problem, design[edges], options, budget)
+    assert outcome.design is not None
+    design[edges] |= outcome.design
+
+    budget.observer.stage("verifying")
+    cost, bound = int(instance.units[design & ~instance.existing].sum()), outcome.lower_bound + gain
+    if (shortfall := find_shortfall(instance, design)) is not None or cost < bound:
+        fault = (
+            f"misses the demand of {shortfall.vertex!r}" if shortfall else "costs less than its lower bound"
+        )
+        raise VerificationError(f"the design from method {options.method} {fault}; this is a fault in twdp")
+    return Result(
+        instance,
+        "optimal" if cost == bound else "feasible",
+        options.method,
+        0.0,
+        design=design,
+        bound_units=bound,
+        stopped_by=None if cost == bound else budget.reason,
+        notes=notes,
+        width=outcome.width,
+        largest_table=outcome.largest_table,
+    )
+
+
+def problem_of(instance: Instance) -> tuple[Problem, NDArray[np.intp]]:
+    """The solvers' view, and the input position of each of its edges.
+
+    Edges that are always bought are free.
+    """
+    edges = np.flatnonzero(instance.tail != instance.head)
+    cost = np.where(instance.existing, 0, np.maximum(instance.units, 0))[edges]
+    if len(instance.demand) == 0:
+        return make_problem([], [], [], [0], 0), edges
+    return make_problem(
+        instance.tail[edges], instance.head[edges], cost, instance.demand, root_of(instance)
+    ), edges
+
+
+def _check_options(
+    instance: Any, method: str, time_limit: Any, memory_limit: Any, threads: Any, balanced: bool
+) -> None:
+    if not isinstance(instance, Instance):
+        raise TypeError(
+            f"expected an Instance, from twdp.read or Instance.from_networkx, not {type(instance).__name__}"
+        )
+    if method not in methods.NAMES:
+        raise InputError(f"unknown method {method!r}: choose from {', '.join(methods.NAMES)}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise InputError(f"the time limit must be a number of seconds, at least 0, not {time_limit!r}")
+    if memory_limit is not None and not (isinstance(memory_limit, Real) and float(memory_limit) > 0):
+        raise InputError(f"the memory limit must be a positive number of GB, not {memory_limit!r}")
+    if not isinstance(threads, Integral) or int(threads) < 1:
+        raise InputError(f"threads must be a whole number of at least 1, not {threads!r}")
+    if balanced and method not in ("auto", "dp", "paper"):
+        raise InputError(f"method {method} uses no decomposition, so it cannot run on a balanced one")
+
+
+def _bags_of(instance: Instance, decomposition: Any) -> Bags | None:
+    return instance.decomposition if decomposition is None else decomposition
