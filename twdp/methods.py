@@ -8,14 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from decompositions.bags import Bags
-from twdp import auto, dp
+from twdp import auto, dp, summary
 from twdp.budget import Budget
 from twdp.dp.plan import make_plan, plan_exactly_on
 from twdp.fallback import with_fallback
 from twdp.pieces import solve_by_pieces
 from twdp.problem import Design, Outcome, Problem
 from twdp.reduce import reduce
-from twdp.wording import counted
 
 _MODULES = {
     "paper": "twdp.dp.paper",
@@ -48,7 +47,10 @@ def run(problem: Problem, kept: Design, options: Options, budget: Budget) -> tup
 
     budget.observer.stage("planning")
     outcome = with_fallback(core, _solve(core, options, budget), budget)
-    notes = _sizes(problem, core, outcome), _proof(core, outcome)
+    notes = (
+        summary.sizes(problem, core, options.method == "auto" and not budget.expired),
+        summary.proof(core, outcome),
+    )
     assert outcome.design is not None
     design = outcome.design if reduction is None else reduction.lift(outcome.design)
     bound = outcome.lower_bound + (0 if reduction is None else reduction.fixed_cost)
@@ -125,23 +127,3 @@ def _tidied(problem: Problem, design: Design, kept: Design, budget: Budget) -> D
         needed = reduction.lift(fewest)
     design[np.flatnonzero(design)[optional & ~needed]] = False
     return design
-
-
-def _sizes(problem: Problem, core: Problem, outcome: Outcome) -> str:
-    def size(part: Problem) -> str:
-        return f"{counted(part.n, 'vertex', 'vertices')} and {counted(part.m, 'edge')}"
-
-    if core is problem:
-        return f"not reduced: {size(problem)}"
-    return f"reduced from {size(problem)} to {size(core) if core.m else 'nothing'}"
-
-
-def _proof(core: Problem, outcome: Outcome) -> str:
-    width = "" if outcome.width is None else f" (width {outcome.width})"
-    if not outcome.proof:
-        return (
-            "no design costs less than nothing"
-            if outcome.is_optimal(core)
-            else "no bound beyond the forced edges"
-        )
-    return f"{'optimum proved by' if outcome.is_optimal(core) else 'bound from'} {outcome.proof}{width}"

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from decompositions.bags import Bags
-from decompositions.greedy import Rule, greedy_bags
+from decompositions.greedy import greedy_bags
 from twdp.budget import Budget
 from twdp.dp.anneal import Forecast, annealed, forecast
 from twdp.dp.estimate import SECONDS_PER_JOIN, model_for
@@ -55,10 +55,16 @@ class _Planner:
         at_stake = min(self.seconds - self.problem.m * SECONDS_PER_JOIN, self.max_seconds)
         return 0.0 if self.budget.expired else min(_SHARE * at_stake, _LONGEST) - self.spent
 
-    def greedy(self, rule: Rule, seed: int) -> Bags | None:
+    def greedy(self, seed: int) -> Bags | None:
         problem = self.problem
         return greedy_bags(
-            problem.n, problem.tail, problem.head, rule, seed, 2 * MAX_BOUNDARY, lambda: self.budget.expired
+            problem.n,
+            problem.tail,
+            problem.head,
+            "min-fill",
+            seed,
+            2 * MAX_BOUNDARY,
+            lambda: self.budget.expired,
         )
 
     def plan_on(self, bags: Bags | None, reroot: bool = True) -> Plan | None:
@@ -86,11 +92,11 @@ class _Planner:
             self.spent += effort
 
     def restart(self) -> None:
-        for seed in range(_RESTARTS):
+        for seed in range(1, _RESTARTS):
             if self.allowance < 2 * self.price:
                 break
             self.spent += self.price
-            self.offer(self.greedy("min-fill", seed))
+            self.offer(self.greedy(seed))
 
     def search(self) -> None:
         from decompositions.search import candidates
@@ -113,7 +119,7 @@ def make_plan(
     The caller will run none slower than `max_seconds`.
     """
     planner = _Planner(problem, budget, max_seconds)
-    first = planner.greedy("min-degree", 0)
+    first = planner.greedy(0)
     for bags in first, *supplied:
         planner.offer(bags)
     if first is None and planner.best is None:
