@@ -16,7 +16,7 @@ from twdp.dp.estimate import Model, join_seconds, table_size
 from twdp.dp.tree import BOUNDARY, CHILDREN, LOW, SIZE, JoinTree, merge
 
 _HEAT = 0.1
-_NEGLIGIBLE = 3.5e-6
+NEGLIGIBLE_SECONDS = 3.5e-6
 """Two joins of fewer seconds than this cannot repay a move."""
 
 
@@ -86,7 +86,7 @@ def _anneal(
                 side = 32 - side
             inner, moved = children >> side & LOW, children >> 32 - side & LOW
             before = seconds[top] + seconds[inner]
-            if inner < leaves or before < _NEGLIGIBLE:
+            if inner < leaves or before < NEGLIGIBLE_SECONDS:
                 continue
             done += 1
             children = nodes[inner * width + CHILDREN]

@@ -8,11 +8,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from decompositions.bags import Bags
 from decompositions.greedy import greedy_bags
 from twdp.budget import Budget
-from twdp.dp.anneal import Forecast, annealed, forecast
-from twdp.dp.estimate import SECONDS_PER_JOIN, model_for
+from twdp.dp.anneal import NEGLIGIBLE_SECONDS, Forecast, annealed, forecast
+from twdp.dp.estimate import model_for
 from twdp.dp.tree import MAX_BOUNDARY, JoinTree, join_tree
 from twdp.problem import Problem
 
@@ -33,8 +35,15 @@ class Plan(NamedTuple):
     tree: JoinTree
     forecast: Forecast
     seconds: float
+    avoidable: float
+    """The part of `seconds` that a better plan might save: small joins cost the same in any."""
     bags: Bags
     """The decomposition that the tree came from."""
+
+
+def _priced(tree: JoinTree, expected: Forecast, bags: Bags) -> Plan:
+    avoidable = np.maximum(expected.seconds - NEGLIGIBLE_SECONDS, 0).sum()
+    return Plan(tree, expected, float(expected.seconds.sum()), float(avoidable), bags)
 
 
 class _Planner:
@@ -52,7 +61,7 @@ class _Planner:
     @property
     def allowance(self) -> float:
         """How much more planning is worth its time."""
-        at_stake = min(self.seconds - self.problem.m * SECONDS_PER_JOIN, self.max_seconds)
+        at_stake = min(math.inf if self.best is None else self.best.avoidable, self.max_seconds)
         return 0.0 if self.budget.expired else min(_SHARE * at_stake, _LONGEST) - self.spent
 
     def greedy(self, seed: int) -> Bags | None:
@@ -71,8 +80,7 @@ class _Planner:
         tree = None if bags is None else join_tree(self.problem, bags, reroot)
         if bags is None or tree is None:
             return None
-        expected = forecast(tree, self.model)
-        return Plan(tree, expected, float(expected.seconds.sum()), bags)
+        return _priced(tree, forecast(tree, self.model), bags)
 
     def offer(self, bags: Bags | None) -> None:
         plan = self.plan_on(bags)
@@ -88,7 +96,7 @@ class _Planner:
         moves, seed = int(effort / _SECONDS_PER_MOVE), int(self.spent / _SECONDS_PER_MOVE)
         if 4 * moves > self.problem.m:
             tree, expected = annealed(plan.tree, plan.forecast, self.model, moves, seed, self.budget.stop)
-            self.keep(Plan(tree, expected, float(expected.seconds.sum()), plan.bags))
+            self.keep(_priced(tree, expected, plan.bags))
             self.spent += effort
 
     def restart(self) -> None:
