@@ -1,5 +1,7 @@
 """The array form of a rooted tree decomposition, on vertices 0 .. n − 1."""
 
+from collections.abc import Collection, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -23,3 +25,8 @@ class Bags(NamedTuple):
 def single_bag(n: int) -> Bags:
     """The decomposition that every graph has."""
     return Bags(np.full(1, -1, np.int32), np.array([0, n], np.int64), np.arange(n, dtype=np.int32))
+
+
+def bags_from_lists(members: Sequence[Collection[int]], parent: Sequence[int]) -> Bags:
+    start = np.cumsum([0, *map(len, members)], dtype=np.int64)
+    return Bags(np.array(parent, np.int32), start, np.fromiter(chain.from_iterable(members), np.int32))

@@ -3,12 +3,14 @@
 import dataclasses
 import math
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from decompositions.bags import Bags
+from decompositions.decomposition import InvalidDecomposition, TreeDecomposition, checked_arrays
+from decompositions.labels import Numbered
 from twdp import methods
 from twdp.budget import Budget, Observer
 from twdp.errors import InputError, VerificationError
@@ -17,9 +19,6 @@ from twdp.problem import Problem, make_problem
 from twdp.result import Result
 from twdp.verify import find_shortfall, root_of
 from twdp.watchdog import Stopwatch, supervised
-
-if TYPE_CHECKING:
-    from decompositions import TreeDecomposition
 
 
 def solve(
@@ -30,7 +29,7 @@ def solve(
     memory_limit: float | None = None,
     threads: int = 1,
     reduce: bool = True,
-    decomposition: "TreeDecomposition | Bags | None" = None,
+    decomposition: TreeDecomposition | None = None,
     balanced: bool = False,
     observer: Observer | None = None,
 ) -> Result:
@@ -42,8 +41,10 @@ def solve(
     runs on a balanced decomposition. Raises ValueError for a bad option, or if the method refuses the size.
 
     >>> import networkx as nx, twdp
-    >>> result = twdp.solve(twdp.Instance.from_networkx(nx.wheel_graph(6), terminals=[1, 2], c=2,
-    cost="unit")) >>> result.status, result.cost ('optimal', 3)
+    >>> instance = twdp.Instance.from_networkx(nx.wheel_graph(6), terminals=[1, 2], c=2, cost="unit")
+    >>> result = twdp.solve(instance)
+    >>> result.status, result.cost
+    ('optimal', 3)
     """
     _check_options(instance, method, time_limit, memory_limit, threads, balanced)
     options = methods.Options(method, reduce, balanced, _bags_of(instance, decomposition))
@@ -121,4 +122,12 @@ def _check_options(
 
 
 def _bags_of(instance: Instance, decomposition: Any) -> Bags | None:
-    return instance.decomposition if decomposition is None else decomposition
+    """The supplied decomposition, checked against the network, or else the one from the instance's file."""
+    if decomposition is None:
+        return instance.decomposition
+    if not isinstance(decomposition, TreeDecomposition):
+        raise TypeError(f"expected a TreeDecomposition, not {type(decomposition).__name__}")
+    try:
+        return checked_arrays(decomposition, Numbered(instance.labels, instance.tail, instance.head))
+    except InvalidDecomposition as error:
+        raise InputError(f"the decomposition does not fit the network: {error}") from None

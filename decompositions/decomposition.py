@@ -1,0 +1,111 @@
+"""Tree decompositions on a graph's own labels."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from decompositions import shape
+from decompositions.bags import Bags, bags_from_lists
+from decompositions.balance import balance
+from decompositions.labels import Numbered, numbered
+from decompositions.validation import first_fault, tree_fault
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class InvalidDecomposition(ValueError):
+    """The message names the broken property, and a vertex or edge that breaks it."""
+
+
+class TreeDecomposition:
+    """A rooted tree of bags. `parent[t]` is the index of the bag above bag `t`, and −1 at the root.
+
+    Every vertex and every edge lies in some bag, and the bags that hold one vertex are connected.
+
+    >>> import networkx as nx
+    >>> TreeDecomposition([{0, 1}, {1, 2}], [-1, 0]).validate(nx.cycle_graph(3))
+    Traceback (most recent call last):
+    decompositions.decomposition.InvalidDecomposition: edge 0 - 2 is in no bag
+    """
+
+    lower_bound: int
+    """No decomposition of the graph is narrower. Only `decompose` proves a bound above −1."""
+
+    def __init__(self, bags: Iterable[Iterable[Hashable]], parent: Sequence[int]) -> None:
+        number: dict[Hashable, int] = {}
+        members = [{number.setdefault(label, len(number)) for label in bag} for bag in bags]
+        if len(members) != len(parent):
+            raise InvalidDecomposition(f"there are {len(members)} bags, but {len(parent)} parents")
+        self._arrays, self.lower_bound = bags_from_lists(members, parent), -1
+        self._labels: Sequence[Hashable] = list(number)
+        if fault := tree_fault(self._arrays.parent):
+            raise InvalidDecomposition(fault)
+
+    @cached_property
+    def bags(self) -> list[frozenset[Hashable]]:
+        members = [self._labels[v] for v in self._arrays.members.tolist()]
+        return [frozenset(members[begin:end]) for begin, end in pairwise(self._arrays.start.tolist())]
+
+    @cached_property
+    def parent(self) -> list[int]:
+        return self._arrays.parent.tolist()
+
+    @property
+    def width(self) -> int:
+        """The size of the largest bag, less one."""
+        return self._arrays.width
+
+    @cached_property
+    def height(self) -> int:
+        """The most edges on a way down from the root."""
+        return int(shape.depths(self._arrays.parent).max())
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the width is proved to be the treewidth."""
+        return self.width <= self.lower_bound
+
+    def binary(self) -> "TreeDecomposition":
+        """The same width, with at most two children at each node."""
+        return from_arrays(shape.binary(self._arrays), self._labels, self.lower_bound)
+
+    def balanced(self) -> "TreeDecomposition":
+        """Two children at each inner node, width at most 3w + 2, and height at most 4·log2(n) + 8."""
+        return from_arrays(balance(self._arrays), self._labels, self.lower_bound)
+
+    def validate(self, graph: "nx.Graph") -> None:
+        """Raise InvalidDecomposition unless this is a decomposition of `graph`."""
+        checked_arrays(self, numbered(graph))
+
+    def to_networkx(self) -> "nx.Graph":
+        """The tree on the bags' indices, with each bag in the node attribute "bag"."""
+        import networkx as nx
+
+        tree = nx.Graph(root=self.parent.index(-1))
+        tree.add_nodes_from((t, {"bag": bag}) for t, bag in enumerate(self.bags))
+        tree.add_edges_from((above, t) for t, above in enumerate(self.parent) if above >= 0)
+        return tree
+
+    def __repr__(self) -> str:
+        width = f"width {self.width}{' (optimal)' if self.optimal else ''}"
+        return f"<TreeDecomposition: {width}, height {self.height}, bags {len(self._arrays.parent)}>"
+
+
+def from_arrays(arrays: Bags, labels: Sequence[Hashable], lower_bound: int = -1) -> TreeDecomposition:
+    decomposition = TreeDecomposition.__new__(TreeDecomposition)
+    decomposition._arrays, decomposition._labels, decomposition.lower_bound = arrays, labels, lower_bound
+    return decomposition
+
+
+def checked_arrays(decomposition: TreeDecomposition, graph: Numbered) -> Bags:
+    """The bags in the graph's numbering. Raises InvalidDecomposition unless they decompose it."""
+    number = {label: v for v, label in enumerate(graph.labels)}
+    renumber = np.array([number.setdefault(label, len(number)) for label in decomposition._labels], np.int32)
+    bags = decomposition._arrays._replace(members=renumber[decomposition._arrays.members])
+    if fault := first_fault(len(graph.labels), graph.tail, graph.head, bags, lambda v: repr(list(number)[v])):
+        raise InvalidDecomposition(fault)
+    return bags
