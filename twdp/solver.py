@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from decompositions.bags import Bags
 from decompositions.decomposition import InvalidDecomposition, TreeDecomposition, checked_arrays
 from decompositions.labels import Numbered
-from twdp import methods
+from twdp import locality, methods
 from twdp.budget import Budget, Observer
 from twdp.errors import InputError, VerificationError
 from twdp.instance import Instance
@@ -61,6 +61,9 @@ def _pipeline(instance: Instance, options: methods.Options, budget: Budget) -> R
         return Result(instance, "infeasible", options.method, 0.0, shortfall=shortfall)
 
     problem, edges = problem_of(instance)
+    if problem.m >= locality.WORTHWHILE_EDGES and options.bags is None:
+        problem, order = locality.renumbered(problem)
+        edges = edges[order]
     design = instance.existing | (instance.units < 0)
     gain = int(instance.units[design & ~instance.existing].sum())
     outcome, notes = methods.run(problem, design[edges], options, budget)
