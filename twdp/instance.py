@@ -26,6 +26,13 @@ class Edge(NamedTuple):
     cost: int | float
 
 
+class Route(NamedTuple):
+    """A path from a terminal to the root: its vertices, and the ids of the edges between them."""
+
+    vertices: list[Hashable]
+    edges: list[int]
+
+
 class Lowered(NamedTuple):
     """A demand that was lowered to what the network allows."""
 
@@ -145,9 +152,26 @@ class Instance:
             for position, u, v, units in zip(*columns, strict=True)
         ]
 
+    def vertices_with(self, indices: NDArray[np.intp]) -> NDArray[np.intp]:
+        """The ends of some edges, together with the terminals and the root."""
+        kept = self.demand > 0
+        kept[self.tail[indices]] = kept[self.head[indices]] = True
+        if self.root is not None:
+            kept[self.root] = True
+        return np.flatnonzero(kept)
+
     def describe(self) -> str:
         sizes = counted(self.n, "vertex", "vertices"), counted(self.m, "edge")
         return f"{', '.join(sizes)}, {counted(np.count_nonzero(self.demand), 'terminal')}, c = {self.c}"
 
     def __repr__(self) -> str:
         return f"<Instance{f' {self.name}' if self.name else ''}: {self.describe()}>"
+
+
+def unit_instance(
+    labels: Sequence[Hashable], tail: NDArray[np.int32], head: NDArray[np.int32], demand: NDArray[np.int32]
+) -> Instance:
+    """An instance in which every edge costs 1."""
+    return Instance(
+        labels, tail, head, np.ones(len(tail), np.int64), 0, demand, None, np.zeros(len(tail), np.bool_)
+    )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from twdp.budget import StopReason
 from twdp.costs import cost_text, cost_value
-from twdp.instance import Edge, Instance
+from twdp.instance import Edge, Instance, Route
 from twdp.problem import Design
 from twdp.wording import aligned, counted, listed, printable
 
@@ -107,9 +107,18 @@ class Result:
         """
         from twdp.formats.graphs import graph_of
 
+        return graph_of(self.instance, self._required_indices())
+
+    def routes(self) -> dict[Hashable, list[Route]]:
+        """For each terminal but the root, as many edge-disjoint routes to the root as its demand."""
+        from twdp.routes import routes_of
+
+        return dict(routes_of(self.instance, self._required_indices()))
+
+    def _required_indices(self) -> NDArray[np.intp]:
         if self.design is None:
             raise ValueError(f"there is no design: the status is {self.status}")
-        return graph_of(self.instance, self.indices)
+        return self.indices
 
     def _value(self, units: int | None) -> int | float | None:
         return None if units is None else cost_value(units, self.instance.decimals)

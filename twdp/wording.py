@@ -1,12 +1,14 @@
 """Small pieces of the messages that people read."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from itertools import islice
 from typing import SupportsInt
 
 _LONGEST_QUOTE = 60
 _MOST_CANDIDATES = 50_000
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def counted(count: SupportsInt, singular: str, plural: str | None = None) -> str:
@@ -27,6 +29,11 @@ def printable(label: object) -> str:
     """A name as typed, unless it holds characters that would steer a terminal."""
     text = str(label)
     return text if text.isprintable() else repr(text)
+
+
+def xml_safe(label: object) -> str:
+    """A name with a replacement character for each that XML cannot hold."""
+    return _NOT_XML.sub("\ufffd", str(label))
 
 
 def listed(items: Iterable[str], total: int, most: int = 8) -> str:

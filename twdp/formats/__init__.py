@@ -1,1 +1,1 @@
-"""Files and networkx graphs in, designs out. Each reader gives a `Network`, which `assemble` makes an instance."""
+"""Files and graphs in, designs out. Each reader gives a `Network`, which `assemble` makes an instance."""

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from twdp.costs import Decimals, common_scale
 from twdp.errors import InputError
+from twdp.formats.columns import usual
 from twdp.formats.limits import MAX_DEMAND, MAX_EDGES
 from twdp.formats.links import costs_of, existing_of, without_reverses
 from twdp.formats.network import Network
+from twdp.formats.numbers import whole_numbers
 from twdp.formats.vertices import Vertices
 from twdp.instance import Instance
 from twdp.wording import quoted
@@ -32,7 +34,7 @@ def assemble(
     copies: int = 1,
     best_effort: bool = False,
 ) -> Instance:
-    source, vertices = network.source, Vertices(network.labels)
+    source, vertices = network.source, Vertices(network)
     built = existing_of(network, existing)
     copies = _whole(copies, "copies", least=1)
     # A second copy of an existing link has to be bought, so it needs a cost.
@@ -42,7 +44,7 @@ def assemble(
     if root is None and root_index is not None and terminals is not None and not demand[root_index]:
         source.note(f"the file's root {network.labels[root_index]} still applies; --root names another")
 
-    origin = without_reverses(network, [*costs, built], "cost") if merge_directions else None
+    origin = without_reverses(network, [*costs, built]) if merge_directions else None
     if copies > 1:
         origin = np.arange(len(built)) if origin is None else origin
         if len(origin) * copies > MAX_EDGES:
@@ -94,11 +96,7 @@ def demand_of(
     """`terminals` and `demands` replace the network's own. Given both, `c` applies to `terminals` alone."""
     c = None if c is None else _whole(c, "c", least=1)
     if terminals is None and demands is None:
-        if network.demand is None:
-            raise network.source.error(
-                "no terminals are named; give --terminals all, --terminals A,B or --demands"
-            )
-        demand = network.demand.copy()
+        demand = _own_demand(network)
     else:
         demand = np.zeros(len(network.labels), np.int32)
     if terminals is not None:
@@ -111,6 +109,18 @@ def demand_of(
     if terminals is None and c is not None:
         demand[demand > 0] = c
     return demand
+
+
+def _own_demand(network: Network) -> NDArray[np.int32]:
+    if network.demand is not None:
+        return network.demand.copy()
+    name = usual(network.source, network.vertex_columns, ("demand",), "--demands FILE")
+    if name is None:
+        raise network.source.error(
+            "no terminals are named; give --terminals all, --terminals A,B or --demands FILE"
+        )
+    column = [0 if value is None else value for value in network.vertex_columns[name]]
+    return whole_numbers(column, "demand", ".", network.vertex_error, MAX_DEMAND).astype(np.int32)
 
 
 def _whole(value: Any, what: str, least: int) -> int:

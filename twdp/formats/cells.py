@@ -67,7 +67,9 @@ def _split(source: Source, text: str, delimiter: str, strict: bool = True) -> It
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:
-        raise source.error(f"a quotation mark is out of place, or a cell is too long ({error})", line) from None
+        raise source.error(
+            f"a quotation mark is out of place, or a cell is too long ({error})", line
+        ) from None
 
 
 def _row(source: Source, line: int, cells: list[Any]) -> Row | None:
@@ -102,7 +104,9 @@ def _check_archive(source: Source) -> None:
         if sum(member.file_size for member in archive.infolist()) > limit:
             raise source.error(f"unpacks to more than the limit of {limit >> 20} MB")
         for member in archive.infolist():
-            if member.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in archive.read(member).replace(b"\0", b""):
+            if member.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in archive.read(member).replace(
+                b"\0", b""
+            ):
                 raise source.error("XML entity declarations are refused")
 
 

@@ -10,6 +10,53 @@ COST = ("cost", "costs", "price", "capex", "weight", "w", "length", "len", "dist
 EXISTING = ("existing", "exists", "isexisting", "built", "alreadybuilt")
 DEMAND = ("demand", "demands", "d", "paths", "connectivity", "requirement", "redundancy", "c")
 CAPACITY = ("capacity", "cap")
+_SITES = (
+    "node",
+    "vertex",
+    "site",
+    "city",
+    "station",
+    "bus",
+    "location",
+    "junction",
+    "end",
+    "endpoint",
+    "point",
+)
+VERTEX = (
+    *_SITES,
+    *(f"{site}{kind}" for site in _SITES for kind in ("name", "id")),
+    "terminal",
+    "terminals",
+    "name",
+    "id",
+    "label",
+    "v",
+)
+_FROM_TO = (
+    ("from", "to"),
+    ("source", "target"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("start", "end"),
+    ("tail", "head"),
+)
+ENDS = (
+    ("u", "v"),
+    *_FROM_TO,
+    *(
+        (one + site, other + site)
+        for one, other in (*_FROM_TO, ("a", "b"), ("a", "z"))
+        for site in (*_SITES, "id", "name")
+    ),
+    *(
+        (site + one, site + other)
+        for one, other in (*_FROM_TO, ("1", "2"), ("a", "b"), ("a", "z"))
+        for site in _SITES
+    ),
+)
 
 _UNIT = re.compile(r"[(\[].*|(?:[ _]in)?[ _](?:k?m|mi|miles|ft|k?eur|k?usd|gbp|chf)$")
 
@@ -23,7 +70,7 @@ def plain(name: object) -> str:
     return "".join(filter(str.isalnum, _UNIT.sub("", str(name)[:200].strip().casefold())))
 
 
-def named(source: Source, names: Collection[str], wanted: str) -> str:
+def named(source: Source, names: Collection[str], wanted: str, kind: str = "column or attribute") -> str:
     """The one of `names` that the user means by `wanted`."""
     if wanted in names:
         return wanted
@@ -31,9 +78,7 @@ def named(source: Source, names: Collection[str], wanted: str) -> str:
         matches = [name for name in names if key(name) == key(str(wanted))]
         if len(matches) == 1:
             return matches[0]
-    raise source.error(
-        f"no column or attribute is called {quoted(wanted)}{suggestion(wanted, names) or offer(names)}"
-    )
+    raise source.error(f"no {kind} is called {quoted(wanted)}{suggestion(wanted, names) or offer(names)}")
 
 
 def usual(source: Source, names: Collection[str], synonyms: Collection[str], flag: str) -> str | None:

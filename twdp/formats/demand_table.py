@@ -51,7 +51,9 @@ def read_demands(source: Source, network: Network) -> tuple[dict[Hashable, int],
     listed = []
     for row, cell in enumerate(table.columns.pop(name)):
         if (vertex := vertices.get(cell)) is None:
-            raise table.error(row, vertices.unknown(cell, "terminal") if cell != "" else "the name is missing")
+            raise table.error(
+                row, vertices.unknown(cell, "terminal") if cell != "" else "the name is missing"
+            )
         listed.append(vertex)
     demands: dict[Hashable, int] = {}
     for row, (vertex, demand) in enumerate(zip(listed, _demand_column(table), strict=True)):
@@ -70,12 +72,16 @@ def _name_column(table: Table, vertices: Vertices) -> str:
     if not table.has_header:
         return names[0]
     candidates = [name for name in names if columns.plain(name) in columns.VERTEX]
-    candidates = candidates or [name for name in names if columns.plain(name) not in columns.DEMAND][:1] or names[:1]
+    candidates = (
+        candidates or [name for name in names if columns.plain(name) not in columns.DEMAND][:1] or names[:1]
+    )
     found = {name: [vertices.get(cell) for cell in table.columns[name]] for name in candidates}
     best = min(candidates, key=lambda name: found[name].count(None))
     for name in candidates:
         if None not in found[name] and found[name] != found[best]:
-            raise table.source.error(f"{quoted(best)} and {quoted(name)} name different vertices; remove one of them")
+            raise table.source.error(
+                f"{quoted(best)} and {quoted(name)} name different vertices; remove one of them"
+            )
     return best
 
 
@@ -89,7 +95,9 @@ def _demand_column(table: Table) -> list[int]:
         numeric = [name for name in names if len(names) == 1 or any(map(is_number, table.columns[name]))]
         if len(numeric) != 1:
             hint = suggestion("demand", names) or columns.offer(names)
-            raise table.source.error(f"cannot tell which column holds the demands; give it the header Demand{hint}")
+            raise table.source.error(
+                f"cannot tell which column holds the demands; give it the header Demand{hint}"
+            )
         name = numeric[0]
         if table.has_header:
             table.source.note(f"the column {quoted(name)} is taken as the demands")

@@ -10,7 +10,7 @@ from twdp.costs import Decimals
 from twdp.formats.columns import plain
 from twdp.formats.network import Column, Network
 from twdp.instance import Coordinates
-from twdp.wording import counted, listed, quoted
+from twdp.wording import listed, quoted
 
 EARTH_RADIUS_METRES = 6_371_008.8
 
@@ -19,6 +19,7 @@ _AXES = (
     (("x",), ("y",), False),
 )
 _PAIRS = ("pos", "position", "coordinates", "coords")
+COORDINATE_NAMES = {name for across, up, _ in _AXES for name in (*across, *up)}
 
 
 def coordinates_of(columns: Mapping[str, Column]) -> Coordinates | None:
@@ -95,9 +96,7 @@ def great_circle_costs(network: Network) -> Decimals:
     guessed = np.flatnonzero(np.isnan(longitude) & ~np.isnan(points[:, 0]))
     if len(guessed):
         names = listed((quoted(labels[v]) for v in guessed), len(guessed), most=5)
-        source.note(
-            f"{counted(len(guessed), 'vertex', 'vertices')} without coordinates placed amid neighbours: {names}"
-        )
+        source.note(f"placed amid their neighbours, for want of coordinates: {names}")
     u, v = points[tail], points[head]
     angle = np.arctan2(np.linalg.norm(np.cross(u, v), axis=1), (u * v).sum(axis=1))
     return Decimals(np.rint(EARTH_RADIUS_METRES * angle).astype(np.int64), np.full(len(tail), 3))

@@ -38,7 +38,9 @@ def read_gml(source: Source) -> Network:
             if key == "node":
                 records.add_vertex(attributes.pop("id", None), attributes, line)
             else:
-                records.add_edge(attributes.pop("source", None), attributes.pop("target", None), attributes, line)
+                records.add_edge(
+                    attributes.pop("source", None), attributes.pop("target", None), attributes, line
+                )
         elif key == "directed":
             records.directed = value != "0"
         elif key in ("label", "name") and isinstance(value, str):
@@ -53,7 +55,12 @@ def _attributes(source: Source, pairs: list[Pair]) -> dict[str, Any]:
         key = key.lower() if key.lower() in ("id", "source", "target") else key
         if isinstance(value, list):
             if key == "graphics":
-                attributes["pos"] = [inner.value for axis in "xy" for inner in value if inner.key == axis and isinstance(inner.value, str)]
+                attributes["pos"] = [
+                    inner.value
+                    for axis in "xy"
+                    for inner in value
+                    if inner.key == axis and isinstance(inner.value, str)
+                ]
         elif key not in attributes:
             attributes[key] = value
         elif key in ("id", "source", "target"):
@@ -92,7 +99,10 @@ def _parse(source: Source) -> list[Pair]:
                 raise source.error(f"nested deeper than the limit of {MAX_NESTING}", line)
             unclosed.append(pair)
     if len(unclosed) > 1:
-        raise source.error(f"the '[' of {quoted(unclosed[-1].key)} is never closed; is the file cut short?", unclosed[-1].line)
+        raise source.error(
+            f"the '[' of {quoted(unclosed[-1].key)} is never closed; is the file cut short?",
+            unclosed[-1].line,
+        )
     return top.value
 
 

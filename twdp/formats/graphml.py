@@ -46,7 +46,9 @@ class _Reader:
         try:
             self.parser.Parse(self.text, True)
         except expat.ExpatError as error:
-            raise self.source.error(f"not well-formed XML: {expat.ErrorString(error.code)}", self.line) from None
+            raise self.source.error(
+                f"not well-formed XML: {expat.ErrorString(error.code)}", self.line
+            ) from None
         if self.graphs != 1:
             raise self.source.error(f"expected one <graph>, found {self.graphs}")
         return self.records.network()
@@ -81,7 +83,9 @@ class _Reader:
             self.records.add_vertex(attributes.get("id"), data, self.line)
         elif tag == "edge":
             self.records.add_edge(attributes.get("source"), attributes.get("target"), data, self.line)
-            graph = next((element for element in reversed(self.unclosed) if element.tag == "graph"), self.unclosed[0])
+            graph = next(
+                (element for element in reversed(self.unclosed) if element.tag == "graph"), self.unclosed[0]
+            )
             default = "true" if graph.attributes.get("edgedefault") == "directed" else "false"
             self.records.directed |= attributes.get("directed", default) in ("true", "1")
 

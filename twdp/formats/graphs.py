@@ -23,13 +23,15 @@ def network_of(graph: nx.Graph) -> Network:
         [dict(edge[-1]) for edge in edges],
         [edge[2] for edge in edges] if graph.is_multigraph() else None,
     )
+    vertex_columns = Columns(data.vertices)
     return Network(
         Source("graph", b""),
         list(index),
         np.array([index[edge[0]] for edge in edges], np.int32),
         np.array([index[edge[1]] for edge in edges], np.int32),
         Columns(data.edges),
-        coordinates=coordinates_of(Columns(data.vertices)),
+        coordinates=coordinates_of(vertex_columns),
+        vertex_columns=vertex_columns,
         name=str(graph.name),
         graph_data=data,
     )
@@ -38,15 +40,11 @@ def network_of(graph: nx.Graph) -> Network:
 def graph_of(instance: Instance, indices: NDArray[np.intp]) -> nx.Graph:
     """The given edges with their ends, the terminals and the root."""
     data, labels = instance.graph_data, instance.labels
-    kept = instance.demand > 0
-    kept[instance.tail[indices]] = kept[instance.head[indices]] = True
-    if instance.root is not None:
-        kept[instance.root] = True
     is_simple = data is not None and data.keys is None and instance.origin is None
     graph = nx.Graph() if is_simple else nx.MultiGraph()
     graph.add_nodes_from(
         (labels[v], data.vertices[v] if data else {"demand": int(instance.demand[v])})
-        for v in np.flatnonzero(kept).tolist()
+        for v in instance.vertices_with(indices).tolist()
     )
     for edge, existing in zip(instance.edges_at(indices), instance.existing[indices].tolist(), strict=True):
         attributes = data.edges[edge.id] if data else {"id": edge.id, "cost": edge.cost, "existing": existing}

@@ -111,7 +111,9 @@ def _usual_ends(table: Table) -> list[str]:
     is_positional = len(names) == 3 or (numeric[2:3] == [True] and not any(numeric[3:]))
     if not pairs and is_positional and (numeric[2] or not table.has_header):
         return names[:2]
-    nearest = next(filter(None, (suggestion(end, set(names) - {end}) for end in ("from", "source", "target"))), "")
+    nearest = next(
+        filter(None, (suggestion(end, set(names) - {end}) for end in ("from", "source", "target"))), ""
+    )
     raise table.source.error(
         f"cannot tell which columns hold a link's ends{columns.offer(names)}; choose with --ends, as in --ends 1,2{nearest}"
     )
@@ -132,4 +134,6 @@ def _note_lookalikes(source: Source, names: list[str]) -> None:
 
 def _note_possible_header(table: Table, vertices: NDArray[np.int32]) -> None:
     if len(table.columns) == 2 and len(table.lines) > 1 and vertices[:, 1:].min() > 1:
-        table.source.note(f"line {table.lines[0]} is taken as a link; if it is a header, name its columns with --ends")
+        table.source.note(
+            f"line {table.lines[0]} is taken as a link; if it is a header, name its columns with --ends"
+        )

@@ -10,7 +10,7 @@ from twdp.costs import Decimals
 from twdp.formats import columns
 from twdp.formats.geography import great_circle_costs
 from twdp.formats.network import Network
-from twdp.formats.numbers import decimals_of, flags_of
+from twdp.formats.numbers import decimals_of, flags_of, whole_numbers
 from twdp.wording import quoted, suggestion
 
 
@@ -43,6 +43,8 @@ def _cost_column(network: Network, wanted: str | None) -> str:
     source, names = network.source, network.columns
     if wanted is not None:
         return columns.named(source, names, wanted)
+    if network.cost_column is not None:
+        return network.cost_column
     # A column called cost needs no choice. Between a weight and a length, only the user knows.
     name = columns.usual(source, names, ("cost", "costs"), "--cost NAME")
     name = name or columns.usual(source, names, columns.COST, "--cost NAME")
@@ -63,7 +65,7 @@ def lists_both_directions(network: Network) -> bool:
     return np.array_equal(np.sort(tail * n + head), np.sort(head * n + tail))
 
 
-def without_reverses(network: Network, values: Sequence[NDArray[Any]], what: str) -> NDArray[np.intp]:
+def without_reverses(network: Network, values: Sequence[NDArray[Any]]) -> NDArray[np.intp]:
     """The edges left when each pair of opposite ones, which must agree in `values`, counts as its first."""
     waiting: dict[tuple[object, ...], list[int]] = {}
     kept = []
@@ -78,6 +80,19 @@ def without_reverses(network: Network, values: Sequence[NDArray[Any]], what: str
     for (u, v), edge in single.items():
         if (v, u) in single:
             raise network.edge_error(
-                max(edge, single[v, u]), f"its two directions differ in {what}, so they cannot be merged"
+                max(edge, single[v, u]), "its two directions differ in their values, so they cannot be merged"
             )
     return np.array(kept, np.intp)
+
+
+def capacities_of(network: Network, wanted: str | None) -> NDArray[np.int64]:
+    """`wanted` is "unit", a column, or None for the usual one. An edge without the attribute has capacity 1."""
+    source, names = network.source, network.columns
+    if wanted is None:
+        name = columns.usual(source, names, columns.CAPACITY, "--capacity NAME")
+    else:
+        name = None if wanted == "unit" else columns.named(source, names, wanted)
+    if name is None:
+        return np.ones(len(network.tail), np.int64)
+    column = [1 if value is None else value for value in names[name]]
+    return whole_numbers(column, "capacity", network.decimal_marks, network.edge_error)

@@ -28,6 +28,8 @@ class Network:
     """The edges' attributes."""
     costs: Decimals | None = None
     """The costs, in a format that has a fixed place for them."""
+    cost_column: str | None = None
+    """The column that holds the costs by its position."""
     lines: Sequence[int] | NDArray[np.int64] | None = None
     """The line on which each edge stands."""
     demand: NDArray[np.int32] | None = None
@@ -36,8 +38,12 @@ class Network:
     coordinates: Coordinates | None = None
     decomposition: Bags | None = None
     name: str = ""
-    decimal_marks: str = "."
-    """The characters that may stand before the decimals of a number in `columns`, the likelier one first."""
+    decimal_marks: str = ".,"
+    """What may stand before the decimals of a number in `columns`, the likelier character first."""
+    vertex_columns: Mapping[str, Column] = field(default_factory=dict)
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    """Other names by which users may ask for vertices."""
+    directed: bool = False
     graph_data: GraphData | None = None
 
     def edge_error(self, edge: int, cause: str) -> InputError:
@@ -45,6 +51,9 @@ class Network:
         return self.source.error(
             f"edge {ends}: {cause}", None if self.lines is None else int(self.lines[edge])
         )
+
+    def vertex_error(self, vertex: int, cause: str) -> InputError:
+        return self.source.error(f"vertex {quoted(self.labels[vertex])}: {cause}")
 
 
 class Columns(Mapping[str, Column]):

@@ -43,7 +43,9 @@ class Records:
     def network(self) -> Network:
         ends = np.array([self._vertex(end, line) for u, v, line in self._ends for end in (u, v)], np.int32)
         vertex_columns = Columns(self._vertices)
-        given = next((vertex_columns[key] for key in ("label", "Label", "name", "Name") if key in vertex_columns), None)
+        given = next(
+            (vertex_columns[key] for key in ("label", "Label", "name", "Name") if key in vertex_columns), None
+        )
         labels, aliases = _names(list(self._index), given)
         return Network(
             self.source,
@@ -62,7 +64,9 @@ class Records:
     def _vertex(self, identifier: Hashable, line: int | None) -> int:
         if identifier not in self._index:
             hint = "" if _SERIAL.fullmatch(str(identifier)) else suggestion(identifier, self._index)
-            raise self.source.error(f"an edge ends at {quoted(identifier)}, which is no node's id{hint}", line)
+            raise self.source.error(
+                f"an edge ends at {quoted(identifier)}, which is no node's id{hint}", line
+            )
         return self._index[identifier]
 
 
@@ -85,5 +89,8 @@ def _names(ids: list[Hashable], given: Column | None) -> tuple[Sequence[Hashable
             taken.add(name)
         names.append(name)
     # Where one number could be a label or another vertex's id, ids are not accepted at all.
-    clash = any(str(identifier) in taken and str(identifier) != name for identifier, name in zip(ids, names, strict=True))
+    clash = any(
+        str(identifier) in taken and str(identifier) != name
+        for identifier, name in zip(ids, names, strict=True)
+    )
     return names, {} if clash else {str(identifier): v for v, identifier in enumerate(ids)}

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import sys
 import zlib
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ File = str | os.PathLike[str] | IO[Any]
 """A path, "-" for standard input, or an open file."""
 
 _CHUNK = 1 << 20
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -145,11 +147,13 @@ def _unpacked(source: Source) -> bytes:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    """By the byte-order mark, or for UTF-16 without one, by the zero halves of digits and separators."""
+    """By a byte-order mark, an XML declaration, or the zero halves of digits and separators in UTF-16."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     start = data[:400]
+    if declared := _XML_ENCODING.match(start):
+        return declared[1].decode()
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) // 8:
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -53,13 +53,18 @@ def read_table(source: Source, layout: Layout, sheet: str | None = None) -> Tabl
     width = len(header.cells) if header else _usual_width(rows)
     for line, cells in rows:
         if len(cells) > width and delimiter in (",", " ") and not _is_remark(cells[width]):
-            raise source.error(f"{len(cells)} cells where {width} are expected; quote a name or number that holds the delimiter", line)
+            raise source.error(
+                f"{len(cells)} cells where {width} are expected; quote a name or number that holds the delimiter",
+                line,
+            )
     columns: dict[str, Column] = {}
     for i in range(width):
         name = str(header.cells[i]) if header and header.cells[i] != "" else str(i + 1)
         name += f" (column {i + 1})" if name in columns else ""
         columns[name] = [cells[i] if i < len(cells) else "" for _, cells in rows]
-    return Table(source, columns, [row.line for row in rows], header is not None, _DECIMAL_MARKS.get(delimiter, ".,"))
+    return Table(
+        source, columns, [row.line for row in rows], header is not None, _DECIMAL_MARKS.get(delimiter, ".,")
+    )
 
 
 def _is_remark(cell: str) -> bool:
@@ -88,7 +93,9 @@ def _rate(layout: Layout, sample: list[Row]) -> float:
 def _without_margin(rows: list[Row]) -> list[Row]:
     """Drop columns on the left that are empty but for a title."""
     starts = (next(i for i, cell in enumerate(cells) if cell != "") for _, cells in rows if len(cells) > 1)
-    margin = 0 if not rows or (len(rows[-1].cells) > 1 and rows[-1].cells[0] != "") else min(starts, default=0)
+    margin = (
+        0 if not rows or (len(rows[-1].cells) > 1 and rows[-1].cells[0] != "") else min(starts, default=0)
+    )
     return [Row(line, cells[margin:] or cells) for line, cells in rows] if margin else rows
 
 
@@ -103,7 +110,9 @@ def _header_and_data(source: Source, layout: Layout, rows: list[Row]) -> tuple[R
         return None, rows
     above = rows[first - 1]
     is_header = len(above.cells) == _usual_width(rows[first:])
-    source.note(f"line {above.line}, which starts {quoted(above.cells[0])}, is taken as a {'header' if is_header else 'title'}")
+    source.note(
+        f"line {above.line}, which starts {quoted(above.cells[0])}, is taken as a {'header' if is_header else 'title'}"
+    )
     return above if is_header else None, rows[first:]
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from numbers import Integral
 
 from twdp.errors import InputError
+from twdp.formats.network import Network
 from twdp.wording import listed, quoted, suggestion
 
 
@@ -15,10 +16,10 @@ def _as_text(label: object) -> str:
 
 
 class Vertices:
-    """Finds a label itself, or else the one label that is written the same."""
+    """Finds a label itself, or else the one label that is written the same, or else an alias."""
 
-    def __init__(self, labels: Sequence[Hashable]) -> None:
-        self.labels = labels
+    def __init__(self, network: Network) -> None:
+        self.labels, self.aliases = network.labels, network.aliases
 
     @cached_property
     def _by_label(self) -> dict[Hashable, int]:
@@ -42,7 +43,7 @@ class Vertices:
                 return self._by_label[name]
         except TypeError:
             return None
-        return self._by_text.get(_as_text(name))
+        return self._by_text.get(_as_text(name), self.aliases.get(str(name)))
 
     def find(self, name: object, role: str) -> int:
         vertex = self.get(name)
@@ -64,13 +65,13 @@ class Vertices:
         if isinstance(names, str):
             if names.strip().lower() == "all":
                 return range(len(self.labels))
-            names = [names] if self.get(names) is not None else _split(names, role)
+            names = [names] if self.get(names) is not None else split_names(names, role)
         elif not isinstance(names, Iterable):
             raise InputError(f"expected a collection of {role}s, not {quoted(names)}")
         return [self.find(name, role) for name in names]
 
 
-def _split(text: str, role: str) -> list[str]:
+def split_names(text: str, role: str) -> list[str]:
     try:
         names = [name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]
     except csv.Error as error:

@@ -1,0 +1,108 @@
+"""The `twdp` command.
+
+Each command is a module with `configure(parser)` and `run(arguments) -> exit code`. It imports NumPy and
+everything heavier inside `run`, so that help and usage errors come at once.
+"""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from twdp.cli.console import Exit, compile_notice, tell
+from twdp.errors import InputError, VerificationError
+
+COMMANDS = {
+    "solve": "find the cheapest design that meets the demands",
+    "verify": "check a saved design against its instance",
+    "sparsify": "shrink a graph, keeping its terminal cuts up to c",
+    "connectivity": "answer edge-connectivity queries along a log of changes",
+}
+
+_EXIT_CODES = "Exit codes: 0 done, 1 failed verification, 2 bad input, 3 infeasible, 4 stopped at a limit."
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print(f"twdp {version('twdp')}")
+        except PackageNotFoundError:
+            print("twdp (not installed)")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # An abbreviation that works today would break when a flag is added.
+    parser = argparse.ArgumentParser(
+        prog="twdp", description="Exact survivable network design.", epilog=_EXIT_CODES, allow_abbrev=False
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        module = import_module(f"twdp.cli.{name}")
+        command = commands.add_parser(
+            name, help=purpose, description=f"{purpose.capitalize()}.", epilog=_EXIT_CODES, allow_abbrev=False
+        )
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    other_hook, sys.unraisablehook = sys.unraisablehook, _unraisable
+    try:
+        code = _run(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+        return code
+    except InputError as error:
+        return _fail(f"error: {error}", Exit.BAD_INPUT)
+    except VerificationError as error:
+        return _fail(f"verification failed: {error}", Exit.FAILED_VERIFICATION)
+    except KeyboardInterrupt:
+        return _fail("interrupted", Exit.STOPPED)
+    except MemoryError:
+        return _fail("out of memory", Exit.STOPPED)
+    except BrokenPipeError:
+        _drop_output()
+        return Exit.CLOSED_PIPE
+    except OSError as error:
+        _drop_output()
+        return _fail(f"error: {error}", Exit.BAD_INPUT)
+    finally:
+        sys.unraisablehook = other_hook
+
+
+def _run(argv: Sequence[str]) -> int:
+    arguments = build_parser().parse_args(argv or ["--help"])
+    with warnings.catch_warnings(), compile_notice():
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        return arguments.run(arguments)
+
+
+def _fail(message: str, code: Exit) -> int:
+    tell(message)
+    return code
+
+
+def _drop_output() -> None:
+    """Keep Python from failing once more when it flushes standard output at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _unraisable(event: Any) -> None:
+    """Ctrl-C inside one of the compiler's callbacks cannot propagate, and would be printed and then ignored."""
+    if issubclass(event.exc_type, KeyboardInterrupt):
+        tell("interrupted")
+        os._exit(Exit.STOPPED)
+    sys.__unraisablehook__(event)

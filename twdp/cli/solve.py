@@ -1,0 +1,143 @@
+"""`twdp solve`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from twdp.cli import options
+from twdp.cli.console import Exit, tell
+from twdp.errors import InputError
+
+if TYPE_CHECKING:
+    from twdp.formats.designs import Routes
+    from twdp.instance import Instance
+    from twdp.result import Result
+
+METHODS = ("auto", "dp", "paper", "ilp", "flow", "maxsat")
+
+_BY_EXTENSION = ("json", "csv", "graphml")
+_EXITS = {
+    "optimal": Exit.DONE,
+    "infeasible": Exit.INFEASIBLE,
+    "feasible": Exit.STOPPED,
+    "unknown": Exit.STOPPED,
+}
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=options.FILE_HELP)
+    add = parser.add_argument
+    add("-o", "--output", metavar="FILE", help="save the design: .json, .csv or .graphml")
+    add(
+        "--format",
+        choices=(*_BY_EXTENSION, "pace"),
+        help="the format for -o; without -o, print the design so",
+    )
+    add("--json", action="store_true", help="print the result as JSON in place of the summary")
+    add(
+        "--routes",
+        action="store_true",
+        help="add each terminal's disjoint routes to the summary and the JSON",
+    )
+    options.add_plot_flag(parser)
+    add("--export", metavar="FILE", help="do not solve; write the flow model as .mps or .lp")
+    add = parser.add_argument_group("solving").add_argument
+    add("--method", choices=METHODS, default="auto", help="default: auto")
+    add("--time-limit", type=options.seconds, metavar="S", help="stop with the best design and bound so far")
+    add("--memory-limit", type=options.gigabytes, metavar="GB", help="default: 60%% of the machine's memory")
+    add("--threads", type=options.positive_integer, default=1, metavar="N", help="default: 1")
+    add("--td", metavar="FILE", help="a tree decomposition to consider, in PACE's .td format")
+    add("--balanced", action="store_true", help="run the DP on a decomposition of logarithmic height")
+    add("--no-reduce", action="store_true", help="skip the reductions")
+    options.add_instance_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from twdp.cli.progress import progress
+    from twdp.formats.output import check_outputs
+
+    saved_as, printed_as = _formats(arguments)
+    options.check_plot(arguments.plot)
+    check_outputs(
+        [arguments.output, arguments.plot, arguments.export],
+        [arguments.file, arguments.demands, arguments.td],
+    )
+    instance = options.read_instance(arguments)
+    if arguments.export is not None:
+        return _export(instance, arguments.export)
+
+    from twdp.solver import solve
+
+    decomposition = None
+    with progress() as observer:
+        result = solve(
+            instance,
+            arguments.method,
+            arguments.time_limit,
+            memory_limit=arguments.memory_limit,
+            threads=arguments.threads,
+            reduce=not arguments.no_reduce,
+            decomposition=decomposition,
+            balanced=arguments.balanced,
+            observer=observer,
+        )
+    routes = result.routes() if arguments.routes and result.design is not None else None
+    # Files come first, since the reader of standard output may go away. If one fails, the result is still shown.
+    try:
+        if saved_as is not None:
+            _write(result, routes, saved_as, arguments.output)
+        if arguments.plot is not None:
+            from twdp.plots.design import plot_design
+
+            plot_design(result, arguments.plot)
+    finally:
+        _write(result, routes, printed_as, None)
+    return _EXITS[result.status]
+
+
+def _formats(arguments: Namespace) -> tuple[str | None, str]:
+    """The format of the output file, if there is one, and that of standard output."""
+    if arguments.export is not None:
+        options.format_by_extension(arguments.export, ("mps", "lp"))
+        if arguments.output or arguments.plot or arguments.json or arguments.format or arguments.routes:
+            raise InputError("--export does not solve, so there is no design to print, save or plot")
+    if arguments.output not in (None, "-"):
+        kind = arguments.format or options.format_by_extension(
+            arguments.output, _BY_EXTENSION, ", or use --format"
+        )
+        return kind, "json" if arguments.json else "summary"
+    printed = arguments.format or ("json" if arguments.json or arguments.output else "summary")
+    if (arguments.json and printed != "json") or (arguments.routes and printed not in ("json", "summary")):
+        raise InputError(f"--format {printed} needs -o FILE when --json or --routes is to be printed")
+    return None, printed
+
+
+def _write(result: Result, routes: Routes | None, kind: str, path: str | None) -> None:
+    from twdp.formats import designs
+    from twdp.formats.output import write_text
+
+    if kind == "summary":
+        write_text(path, designs.design_summary(result, routes))
+    elif kind == "json":
+        write_text(path, designs.design_json(result, routes))
+    elif result.design is not None:
+        writers = {"csv": designs.design_csv, "graphml": designs.design_graphml, "pace": designs.design_pace}
+        write_text(path, writers[kind](result))
+    else:
+        tell(f"there is no design, so {path} is not written" if path else f"there is no design\n{result}")
+
+
+def _export(instance: Instance, path: str) -> int:
+    from twdp.baselines.flow import export
+    from twdp.formats.output import replacing
+    from twdp.solver import problem_of
+    from twdp.verify import find_shortfall
+
+    if shortfall := find_shortfall(instance):
+        tell(f"infeasible: {shortfall.explain(instance)}")
+        return Exit.INFEASIBLE
+    problem, ids = problem_of(instance)
+    with replacing(path) as temporary:
+        export(problem, temporary)
+    return Exit.DONE

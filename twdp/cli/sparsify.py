@@ -1,0 +1,151 @@
+"""`twdp sparsify`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from twdp.cli import options
+from twdp.cli.console import Exit, tell_notes
+from twdp.errors import InputError
+from twdp.wording import aligned, counted
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from twdp.instance import Instance
+
+METHODS = ("auto", "expander", "intersect", "well-linked")
+
+_FORMATS = ("csv", "json", "graphml", "stp")
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help=options.FILE_HELP)
+    add("-c", type=options.positive_integer, required=True, metavar="C", help="keep cuts up to this value")
+    add("--terminals", metavar="all|V,V,...", help="default: the file's terminals and root")
+    add("--demands", metavar="CSV", help="a table that lists the terminals")
+    add("--capacity", metavar="NAME", help="a column or attribute, or 'unit' (default: 'capacity', else 1)")
+    add("--method", choices=METHODS, default="auto", help="default: auto")
+    add("--seed", type=options.seed, default=0, metavar="N", help="for the randomised methods (default: 0)")
+    add(
+        "-o", "--output", metavar="FILE", help="save the network: .csv, .json, .graphml or .stp; - prints CSV"
+    )
+    add("--map", metavar="CSV", help="save which vertex each input vertex became")
+    options.add_plot_flag(parser)
+    options.add_file_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from twdp.formats.output import check_outputs, write_text
+
+    output = arguments.output
+    kind = "csv" if output in (None, "-") else options.format_by_extension(output, _FORMATS)
+    options.check_plot(arguments.plot)
+    check_outputs([output, arguments.map, arguments.plot], [arguments.file, arguments.demands])
+    original, capacity = _read(arguments)
+    small, vertex_of = _sparsified(original, capacity, arguments)
+    if output is not None:
+        write_text(output, _network_lines(small, kind))
+    if arguments.map is not None:
+        write_text(arguments.map, _map_lines(original, small, vertex_of, numbered=kind == "stp"))
+    if arguments.plot is not None:
+        from twdp.plots.sparsifier import plot_sparsifier
+
+        plot_sparsifier(original, small, vertex_of, arguments.plot)
+    if "-" not in (output, arguments.map):
+        print(
+            aligned(
+                [("input", original.describe()), ("network", small.describe()), ("method", arguments.method)]
+            )
+        )
+    if arguments.map is None and output is not None:
+        merged = int((original.demand > 0).sum() - (small.demand > 0).sum())
+        changes = [f"{counted(merged, 'terminal')} merged into others"] * (merged > 0)
+        changes += ["STP numbers the vertices anew"] * (kind == "stp")
+        tell_notes(f"{change}; --map CSV saves what each vertex became" for change in changes)
+    return Exit.DONE
+
+
+def _read(arguments: Namespace) -> tuple[Instance, NDArray[np.int64]]:
+    """The graph, with demand c on its terminals, and its capacities."""
+    from dataclasses import replace
+
+    from twdp.formats.assemble import demand_of
+    from twdp.formats.links import capacities_of, without_reverses
+    from twdp.formats.reading import demands_in, read_network
+    from twdp.formats.vertices import Vertices
+    from twdp.instance import unit_instance
+
+    network = read_network(arguments.file, **options.flags(arguments, options.FILE_FLAGS))
+    demands = demands_in(arguments.demands, network, arguments.encoding)
+    demand = demand_of(network, Vertices(network), arguments.terminals, arguments.c, demands)
+    if network.root is not None and arguments.terminals is None and demands is None:
+        demand[network.root] = arguments.c
+    capacity = capacities_of(network, arguments.capacity)
+    kept = without_reverses(network, [capacity]) if arguments.merge_directions else slice(None)
+    tell_notes(network.source.notes)
+    instance = unit_instance(
+        network.labels, network.tail[kept], network.head[kept], demand.clip(max=1) * arguments.c
+    )
+    return replace(instance, name=network.name, coordinates=network.coordinates), capacity[kept]
+
+
+def _sparsified(
+    original: Instance, capacity: NDArray[np.int64], arguments: Namespace
+) -> tuple[Instance, NDArray[np.int32]]:
+    """A graph of unit edges, each vertex named after one that it stands for: a terminal if there is one."""
+    from dataclasses import replace
+
+    import numpy as np
+
+    from sparsifiers.graph import make_graph
+    from sparsifiers.network import compress
+    from twdp.instance import unit_instance
+
+    useful = (original.tail != original.head) & (capacity > 0)
+    graph = make_graph(
+        original.n, original.tail[useful], original.head[useful], capacity[useful].clip(max=arguments.c)
+    )
+    try:
+        small, vertex_of = compress(graph, original.demand > 0, arguments.c, arguments.method, arguments.seed)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    terminals_first = np.argsort(-original.demand, kind="stable")
+    namesakes = terminals_first[np.unique(vertex_of[terminals_first], return_index=True)[1]]
+    tail, head = (np.repeat(ends, small.capacity) for ends in (small.tail, small.head))
+    instance = unit_instance([original.labels[v] for v in namesakes], tail, head, original.demand[namesakes])
+    at = original.coordinates
+    return replace(
+        instance, name=original.name, coordinates=at and at._replace(xy=at.xy[namesakes])
+    ), vertex_of
+
+
+def _network_lines(small: Instance, kind: str) -> Iterator[str]:
+    import numpy as np
+
+    from twdp.formats.stp import stp_lines
+    from twdp.formats.writers import all_ascii, csv_lines, csv_name, graphml_lines, node_link_lines
+
+    if kind == "csv":
+        rows = ((csv_name(edge.u), csv_name(edge.v)) for edge in small.edges_at(range(small.m)))
+        return csv_lines(("u", "v"), rows, all_ascii(small.labels))
+    if kind == "graphml":
+        return graphml_lines(small, np.arange(small.m), {"name": small.name})
+    return stp_lines(small) if kind == "stp" else node_link_lines(small)
+
+
+def _map_lines(
+    original: Instance, small: Instance, vertex_of: NDArray[np.int32], numbered: bool
+) -> Iterator[str]:
+    from twdp.formats.writers import all_ascii, csv_lines, csv_name
+
+    names = range(1, small.n + 1) if numbered else small.labels
+    rows = (
+        (csv_name(label), csv_name(names[v]))
+        for label, v in zip(original.labels, vertex_of.tolist(), strict=True)
+    )
+    return csv_lines(("vertex", "became"), rows, all_ascii(original.labels))

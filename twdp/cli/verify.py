@@ -1,0 +1,31 @@
+"""`twdp verify`."""
+
+from argparse import ArgumentParser, Namespace
+
+from twdp.cli import options
+from twdp.cli.console import Exit
+from twdp.errors import InputError, VerificationError
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the instance; give it the same flags as for solve")
+    parser.add_argument("solution", metavar="SOLUTION", help="a design in JSON, CSV, GraphML or PACE form")
+    options.add_instance_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from twdp.costs import cost_text
+    from twdp.formats.claims import read_design
+    from twdp.verify import find_shortfall
+    from twdp.wording import counted
+
+    if arguments.solution == "-" and "-" in (arguments.file, arguments.demands):
+        raise InputError("only one file can come from standard input")
+    instance = options.read_instance(arguments)
+    design = read_design(arguments.solution, instance)
+    if shortfall := find_shortfall(instance, design):
+        raise VerificationError(shortfall.explain(instance))
+    cost = cost_text(int(instance.prices[design].sum()), instance.decimals)
+    lowered = f", {len(instance.lowered):,} of them lowered" if instance.lowered else ""
+    print(f"valid: the design of {counted(design.sum(), 'edge')} costs {cost} and meets all demands{lowered}")
+    return Exit.DONE

@@ -1,0 +1,81 @@
+"""Writing files so that nothing is lost: checked before the work, and replaced in one step after it."""
+
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from twdp.errors import InputError
+
+Location = str | os.PathLike[str]
+
+
+def check_outputs(outputs: Iterable[Location | None], inputs: Iterable[Location | None] = ()) -> None:
+    """Refuse an output that cannot be written, or that is an input or another output. None and "-" pass."""
+    taken = [(path, "an input file") for path in inputs if path is not None]
+    for output in outputs:
+        if output is None or output == "-":
+            continue
+        target = Path(os.path.realpath(output))
+        if target.is_dir() or os.fspath(output).endswith(os.sep):
+            raise InputError(f"cannot write {output}: it is a folder")
+        if _is_stream(output):
+            continue
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {output}: the folder {Path(output).parent} does not exist")
+        if not os.access(target.parent, os.W_OK | os.X_OK) or (
+            target.exists() and not os.access(target, os.W_OK)
+        ):
+            raise InputError(f"cannot write {output}: permission denied")
+        for other, role in taken:
+            if _is_same(target, other):
+                raise InputError(f"will not write {output}: it is {role}")
+        taken.append((output, "also another output"))
+
+
+def _is_same(target: Path, other: Location) -> bool:
+    try:
+        return os.path.samestat(target.stat(), os.fstat(0) if other == "-" else os.stat(other))
+    except OSError:
+        return target == Path(os.path.realpath(other))
+
+
+def _is_stream(path: Location) -> bool:
+    """A device or a pipe, which must be written to and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+@contextmanager
+def replacing(path: Location) -> Iterator[Path]:
+    """A new path with the same extension, which takes the place of `path` if the block ends well."""
+    if _is_stream(path):
+        yield Path(path)
+        return
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".twdp-{secrets.token_hex(6)}{Path(path).suffix}")
+    try:
+        yield temporary
+        with open(temporary, "rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: Location | None, pieces: Iterable[str]) -> None:
+    """Write UTF-8 atomically, or to standard output for None or "-"."""
+    if path is None or path == "-":
+        sys.stdout.writelines(pieces)
+        return
+    with (
+        replacing(path) as temporary,
+        open(temporary, "w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
+    ):
+        stream.writelines(pieces)

@@ -1,0 +1,1 @@
+"""Pictures of designs, sparsifiers and decompositions, drawn with matplotlib."""
