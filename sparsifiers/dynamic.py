@@ -3,12 +3,12 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._borrowing import borrowing, borrowing_inline
+from sparsifiers._jit import subroutine
 from sparsifiers.graph import Graph, Indices, Mask, adjacency_of, singletons
 
-Records = NDArray[Any]
+Records = Any  # an array of records, whose fields kernels read as attributes
 
 NONE = -1
 FREE = 2  # the side of a vertex that is on neither side 0 nor side 1 of a cut
@@ -22,6 +22,7 @@ _VERTEX = np.dtype(
         ("first", np.int32),
         ("arcs", np.int32),  # how many
         ("via", np.int32),
+        ("hint", np.int32),  # the arc by which a flow last left it
         ("side", np.int8),
         ("terminal", np.bool_),
         ("waiting", np.bool_),
@@ -38,7 +39,6 @@ _ARC = np.dtype(
         ("capacity", np.int32),
         ("flow", np.int32),
         ("logged", np.bool_),
-        ("queued", np.bool_),
         ("settled", np.bool_),  # contracted or tested
     ],
     align=True,
@@ -53,7 +53,7 @@ class DynamicGraph(NamedTuple):
     parent: Indices  # the merges so far, as a union-find forest
 
 
-@inline
+@borrowing_inline
 def _link(vertex: Records, arc: Records, v: int, a: int) -> None:
     arc[a].next, arc[a].previous = vertex[v].first, NONE
     if vertex[v].first != NONE:
@@ -63,7 +63,7 @@ def _link(vertex: Records, arc: Records, v: int, a: int) -> None:
     vertex[v].degree += arc[a].capacity
 
 
-@inline
+@borrowing_inline
 def _unlink(vertex: Records, arc: Records, v: int, a: int) -> None:
     if arc[a].previous == NONE:
         vertex[v].first = arc[a].next
@@ -75,7 +75,7 @@ def _unlink(vertex: Records, arc: Records, v: int, a: int) -> None:
     vertex[v].degree -= arc[a].capacity
 
 
-@inline
+@borrowing_inline
 def origin(arc: Records, a: int) -> int:
     return arc[arc[a].twin].target
 
@@ -86,14 +86,15 @@ def dynamic_graph(graph: Graph, is_terminal: Mask) -> DynamicGraph:
     static = adjacency_of(graph)
     vertex, arc = np.zeros(graph.n, _VERTEX), np.zeros(len(static.target), _ARC)
     for v in range(graph.n):
-        vertex[v].first, vertex[v].side, vertex[v].terminal = NONE, FREE, is_terminal[v]
+        vertex[v].first = vertex[v].hint = NONE
+        vertex[v].side, vertex[v].terminal = FREE, is_terminal[v]
         for a in range(static.start[v], static.start[v + 1]):
             arc[a].target, arc[a].twin, arc[a].capacity = static.target[a], static.twin[a], static.capacity[a]
             _link(vertex, arc, v, a)
     return DynamicGraph(vertex, arc, singletons(graph.n))
 
 
-@subroutine
+@borrowing
 def merge(graph: DynamicGraph, u: int, v: int) -> int:
     """Merge two vertices into the one with more arcs, and return it."""
     vertex, arc, parent = graph
@@ -110,11 +111,12 @@ def merge(graph: DynamicGraph, u: int, v: int) -> int:
         a = following
     vertex[gone].first, vertex[gone].arcs, vertex[gone].degree = NONE, 0, 0
     vertex[kept].terminal |= vertex[gone].terminal
+    vertex[kept].hint = NONE
     parent[gone] = kept
     return kept
 
 
-@inline
+@borrowing_inline
 def capacity_between(vertex: Records, arc: Records, u: int, v: int) -> int:
     """Takes time in the number of u's arcs."""
     total, a = 0, vertex[u].first
@@ -125,13 +127,13 @@ def capacity_between(vertex: Records, arc: Records, u: int, v: int) -> int:
     return total
 
 
-@inline
+@borrowing_inline
 def follows(vertex: Records, v: int, capacity: int, c: int) -> bool:
     """Whether v can always share the side of a neighbour to which it has this capacity."""
     return capacity >= c or (2 * capacity >= vertex[v].degree and not vertex[v].terminal)
 
 
-@inline
+@borrowing_inline
 def _leader(vertex: Records, arc: Records, v: int, c: int) -> int:
     a = vertex[v].first
     while a != NONE:

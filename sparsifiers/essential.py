@@ -12,7 +12,7 @@ witness, some set without terminals starves, and the search branches on a cut ed
 
 import numpy as np
 
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._borrowing import borrowing, borrowing_inline
 from sparsifiers.dynamic import FREE, NONE, origin
 from sparsifiers.graph import Indices
 from sparsifiers.partial_cut import (
@@ -34,13 +34,13 @@ _ANY_SIDE = 0b111
 _NO_LIMIT = 2**40
 
 
-@inline
+@borrowing_inline
 def _nearby(cut: PartialCut) -> int:
     """The horizon of the checks that only save time."""
     return 4 + 4 * cut.tally[0].assigned
 
 
-@inline
+@borrowing_inline
 def _propagate_from(cut: PartialCut, position: int) -> bool:
     """In a fed side, a non-terminal has at most half its capacity cut, and an end of the edge less."""
     vertex, arc, v = cut.vertex, cut.arc, cut.trail[position]
@@ -59,7 +59,7 @@ def _propagate_from(cut: PartialCut, position: int) -> bool:
     return slack >= 0
 
 
-@subroutine
+@borrowing
 def _propagate(cut: PartialCut) -> bool:
     """Assign the vertices that have no choice, and tell whether a witness is still possible."""
     position, hub = 0, _nearby(cut)
@@ -71,7 +71,7 @@ def _propagate(cut: PartialCut) -> bool:
     return True
 
 
-@subroutine
+@borrowing
 def _collect(cut: PartialCut, side: int, toward: int, hub: int) -> int:
     """List the arcs from a side to the sides in the bit set, leaving out hubs. Return their capacity."""
     vertex, arc, tally = cut.vertex, cut.arc, cut.tally[0]
@@ -94,7 +94,7 @@ def _collect(cut: PartialCut, side: int, toward: int, hub: int) -> int:
     return total
 
 
-@subroutine
+@borrowing
 def _feed_side(cut: PartialCut, side: int, allowed: int, horizon: int, hub: int) -> int:
     """Feed the listed arcs and the edge's end on one side. The other side's end is never allowed."""
     clear_flow(cut)
@@ -110,7 +110,7 @@ def _feed_side(cut: PartialCut, side: int, allowed: int, horizon: int, hub: int)
     return outcome
 
 
-@inline
+@borrowing_inline
 def _starves_nearby(cut: PartialCut, side: int) -> bool:
     """Whether the edges that are cut already cannot be fed, even if the side got every free vertex."""
     other, reach = 1 << (1 - side), _nearby(cut)
@@ -118,7 +118,7 @@ def _starves_nearby(cut: PartialCut, side: int) -> bool:
     return _feed_side(cut, side, _ANY_SIDE - other, reach, reach) == STARVED
 
 
-@subroutine
+@borrowing
 def _check_witness(cut: PartialCut, side: int, c: int, horizon: int) -> int:
     """Whether the cut around one side's vertices is fed on both sides. UNSURE if it is not below c."""
     own, hub = 1 << side, np.int64(_NO_LIMIT)
@@ -130,7 +130,7 @@ def _check_witness(cut: PartialCut, side: int, c: int, horizon: int) -> int:
     return max(inside, _feed_side(cut, 1 - side, _ANY_SIDE - own, horizon, hub))
 
 
-@inline
+@borrowing_inline
 def _may_be_witness(cut: PartialCut, side: int) -> bool:
     has_terminal, reach = False, _nearby(cut)
     for i in range(cut.tally[0].assigned):
@@ -142,7 +142,7 @@ def _may_be_witness(cut: PartialCut, side: int) -> bool:
     return has_terminal
 
 
-@subroutine
+@borrowing
 def _branch_on_starved_set(cut: PartialCut, side: int) -> int:
     """Move a cut edge of the starved set. If all are fixed, every cut on this branch starves that set."""
     vertex, arc = cut.vertex, cut.arc
@@ -161,7 +161,7 @@ def _branch_on_starved_set(cut: PartialCut, side: int) -> int:
     return CONTRACTIBLE
 
 
-@subroutine
+@borrowing
 def _branch_nearby(cut: PartialCut) -> int:
     """With no minimum cut in sight, extend a side: along the flow, which must be cut, or else anywhere."""
     vertex, arc = cut.vertex, cut.arc
@@ -179,7 +179,7 @@ def _branch_nearby(cut: PartialCut) -> int:
     return UNDECIDED
 
 
-@inline
+@borrowing_inline
 def _branch_on_terminal(cut: PartialCut, terminals: Indices) -> int:
     """Once the split is fixed, every minimum cut is a witness or none is."""
     for terminal in terminals:
@@ -189,7 +189,7 @@ def _branch_on_terminal(cut: PartialCut, terminals: Indices) -> int:
     return CONTRACTIBLE
 
 
-@subroutine
+@borrowing
 def _examine(cut: PartialCut, c: int, horizon: int, terminals: Indices) -> tuple[int, bool]:
     """Judge the current branch, or assign one more vertex by choice. Also tell if the flow gave up."""
     if not _propagate(cut):
@@ -218,7 +218,7 @@ def _examine(cut: PartialCut, c: int, horizon: int, terminals: Indices) -> tuple
     return _branch_on_starved_set(cut, side), False
 
 
-@subroutine
+@borrowing
 def judge(cut: PartialCut, u: int, v: int, c: int, allowance: int, terminals: Indices) -> int:
     """CONTRACTIBLE or ESSENTIAL for the edge uv, or UNDECIDED after about `allowance` arcs.
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._borrowing import borrowing, borrowing_inline
+from sparsifiers._jit import inline, kernel
 from sparsifiers.graph import Adjacency, Graph, Indices, adjacency_of, indices
 
 FORWARD, BACKWARD = 0, 1
@@ -50,7 +51,7 @@ def empty_flow(arcs: Adjacency) -> Flow:
     )
 
 
-@inline
+@borrowing_inline
 def clear(arcs: Adjacency, flow: Flow) -> None:
     """Take all flow away."""
     for i in range(flow.counters[_CHANGED]):
@@ -60,7 +61,7 @@ def clear(arcs: Adjacency, flow: Flow) -> None:
     flow.counters[_CHANGED] = 0
 
 
-@inline
+@borrowing_inline
 def push(arcs: Adjacency, flow: Flow, arc: int, amount: int) -> None:
     flow.residual[arc] -= amount
     flow.residual[arcs.twin[arc]] += amount
@@ -70,25 +71,25 @@ def push(arcs: Adjacency, flow: Flow, arc: int, amount: int) -> None:
         flow.counters[_CHANGED] += 1
 
 
-@inline
+@borrowing_inline
 def set_capacity(arcs: Adjacency, flow: Flow, arc: int, capacity: int) -> None:
     """Change an edge between two computations."""
     arcs.capacity[arc] = arcs.capacity[arcs.twin[arc]] = capacity
     flow.residual[arc] = flow.residual[arcs.twin[arc]] = capacity
 
 
-@inline
+@borrowing_inline
 def work_done(flow: Flow) -> int:
     """How many arcs all searches for augmenting paths have scanned."""
     return flow.counters[_WORK]
 
 
-@inline
+@borrowing_inline
 def _arc_count(arcs: Adjacency, v: int) -> int:
     return arcs.start[v + 1] - arcs.start[v]
 
 
-@inline
+@borrowing_inline
 def _begin(flow: Flow, vertices: Indices, direction: int) -> int:
     size, stamp = 0, flow.counters[_CLOCK] + direction
     for v in vertices:
@@ -99,7 +100,7 @@ def _begin(flow: Flow, vertices: Indices, direction: int) -> int:
     return size
 
 
-@inline
+@borrowing_inline
 def _expand(arcs: Adjacency, flow: Flow, direction: int, position: int, size: int) -> tuple[int, int]:
     """Scan one queued vertex. Return the queue's new size, and an arc to the other search or -1."""
     v, clock = flow.queue[direction, position], flow.counters[_CLOCK]
@@ -116,7 +117,7 @@ def _expand(arcs: Adjacency, flow: Flow, direction: int, position: int, size: in
     return size, -1
 
 
-@subroutine
+@borrowing
 def _meeting_arc(arcs: Adjacency, flow: Flow, sources: Indices, sinks: Indices) -> int:
     flow.counters[_CLOCK] += 2
     ahead, behind = _begin(flow, sources, FORWARD), _begin(flow, sinks, BACKWARD)
@@ -138,7 +139,7 @@ def _meeting_arc(arcs: Adjacency, flow: Flow, sources: Indices, sinks: Indices) 
     return meeting
 
 
-@subroutine
+@borrowing
 def _augment(arcs: Adjacency, flow: Flow, meeting: int, amount: int) -> int:
     """Send as much of the amount as fits along the path through the meeting arc."""
     for sending in (False, True):

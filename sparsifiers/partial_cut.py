@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._borrowing import borrowing, borrowing_inline
+from sparsifiers._jit import subroutine
 from sparsifiers.dynamic import FREE, NONE, DynamicGraph, Records, origin
 from sparsifiers.graph import Indices
 
@@ -17,6 +18,7 @@ LINKED, TOO_FAR = 2, 3
 # What `feed` finds.
 FED, UNSURE, STARVED = 0, 1, 2
 
+_LONGEST_HINT = 32
 _TALLY = np.dtype([(name, np.int64) for name in ("work", "clock", "assigned", "logged", "crossing")])
 _FRONT = np.dtype([(name, np.int64) for name in ("size", "scanned", "volume", "skipped")])
 
@@ -49,14 +51,14 @@ def empty_cut(graph: DynamicGraph) -> PartialCut:
     )
 
 
-@inline
+@borrowing_inline
 def assign(cut: PartialCut, v: int, side: int) -> None:
     cut.vertex[v].side = side
     cut.trail[cut.tally[0].assigned] = v
     cut.tally[0].assigned += 1
 
 
-@inline
+@borrowing_inline
 def undo(cut: PartialCut, length: int) -> None:
     """Free all but the first vertices of the trail."""
     for i in range(length, cut.tally[0].assigned):
@@ -64,7 +66,7 @@ def undo(cut: PartialCut, length: int) -> None:
     cut.tally[0].assigned = length
 
 
-@inline
+@borrowing_inline
 def clear_flow(cut: PartialCut) -> None:
     arc = cut.arc
     for i in range(cut.tally[0].logged):
@@ -73,7 +75,7 @@ def clear_flow(cut: PartialCut) -> None:
     cut.tally[0].logged = 0
 
 
-@inline
+@borrowing_inline
 def _push(cut: PartialCut, a: int, amount: int) -> None:
     arc = cut.arc
     arc[a].flow += amount
@@ -83,7 +85,7 @@ def _push(cut: PartialCut, a: int, amount: int) -> None:
         cut.tally[0].logged += 1
 
 
-@inline
+@borrowing_inline
 def _room(cut: PartialCut, v: int, sign: int, amount: int) -> int:
     """How much of the amount fits on the search path to v (sign 1), or on the way back from it (−1)."""
     a = cut.vertex[v].via
@@ -93,7 +95,7 @@ def _room(cut: PartialCut, v: int, sign: int, amount: int) -> int:
     return amount
 
 
-@inline
+@borrowing_inline
 def _send(cut: PartialCut, v: int, amount: int) -> None:
     a = cut.vertex[v].via
     while a != NONE:
@@ -101,7 +103,7 @@ def _send(cut: PartialCut, v: int, amount: int) -> None:
         a = cut.vertex[origin(cut.arc, a)].via
 
 
-@inline
+@borrowing_inline
 def _begin(cut: PartialCut) -> None:
     cut.tally[0].clock += 2
     for side in range(2):
@@ -115,7 +117,7 @@ def _begin(cut: PartialCut) -> None:
         cut.front[side].size += 1
 
 
-@inline
+@borrowing_inline
 def _next_volume(cut: PartialCut, side: int) -> int:
     front = cut.front[side]
     if front.scanned == front.size:
@@ -123,25 +125,43 @@ def _next_volume(cut: PartialCut, side: int) -> int:
     return front.volume + cut.vertex[cut.queue[side, front.scanned]].arcs
 
 
-@inline
+@borrowing_inline
 def _expand(cut: PartialCut, side: int, v: int) -> int:
-    """Queue v's residual neighbours, or return an arc to the other side's search."""
+    """Queue v's residual neighbours, or return an arc to the other side's search.
+
+    Side 0 also runs ahead along the paths of earlier flows, since side 1 tends to be the same hub as then.
+    """
     vertex, arc, front, clock = cut.vertex, cut.arc, cut.front[side], cut.tally[0].clock
     front.volume += vertex[v].arcs
-    a = vertex[v].first
-    while a != NONE:
-        w = arc[a].target
-        if arc[a].capacity > (1 - 2 * side) * arc[a].flow and vertex[w].seen != clock + side:
-            if vertex[w].seen >= clock:
+    first = vertex[v].first
+    while first != NONE:
+        a = first
+        for _ in range(_LONGEST_HINT):
+            w = arc[a].target
+            if arc[a].capacity <= (1 - 2 * side) * arc[a].flow or vertex[w].seen == clock + side:
                 break
+            if vertex[w].seen >= clock:
+                return a
             vertex[w].seen, vertex[w].via = clock + side, a
             cut.queue[side, front.size] = w
             front.size += 1
-        a = arc[a].next
-    return a
+            a = vertex[w].hint
+            if side == 1 or a == NONE:
+                break
+            front.volume += 1
+        first = arc[first].next
+    return NONE
 
 
-@inline
+@borrowing_inline
+def _leave_hints(cut: PartialCut) -> None:
+    for i in range(cut.tally[0].logged):
+        a = cut.log[i] if cut.arc[cut.log[i]].flow > 0 else cut.arc[cut.log[i]].twin
+        if cut.arc[a].flow:
+            cut.vertex[origin(cut.arc, a)].hint = a
+
+
+@borrowing_inline
 def _meet(cut: PartialCut, horizon: int) -> tuple[int, int]:
     """Search from both sides, the cheaper first. Return a side with its meeting arc, or how it ended."""
     _begin(cut)
@@ -160,7 +180,7 @@ def _meet(cut: PartialCut, horizon: int) -> tuple[int, int]:
             return side, meeting
 
 
-@subroutine
+@borrowing
 def connect(cut: PartialCut, c: int, horizon: int) -> int:
     """Send flow from side 0 to side 1: LINKED if c units arrive, TOO_FAR if a search gives up.
 
@@ -180,10 +200,11 @@ def connect(cut: PartialCut, c: int, horizon: int) -> int:
         _push(cut, a, sign * amount)
         _send(cut, far, -sign * amount)
         missing -= amount
+    _leave_hints(cut)
     return LINKED
 
 
-@inline
+@borrowing_inline
 def _nearest_terminal(cut: PartialCut, source: int, allowed: int, horizon: int, hub: int) -> int:
     """A terminal, hub or vertex on the horizon that the residual arcs reach, if there is one."""
     vertex, arc, tally = cut.vertex, cut.arc, cut.tally[0]
@@ -212,7 +233,7 @@ def _nearest_terminal(cut: PartialCut, source: int, allowed: int, horizon: int, 
     return NONE
 
 
-@subroutine
+@borrowing
 def feed(cut: PartialCut, source: int, amount: int, allowed: int, horizon: int, hub: int) -> int:
     """Add a flow from the source to the terminals, over vertices whose side is in the bit set `allowed`.
 

@@ -1,7 +1,11 @@
 """Passes over a whole graph that contract what they can with a given effort for each edge."""
 
-import numpy as np
+from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsifiers._borrowing import borrowing_inline
 from sparsifiers._interrupt import STOP, Signals
 from sparsifiers._jit import inline, kernel, subroutine
 from sparsifiers.certificate import forest_capacities
@@ -58,22 +62,54 @@ def _terminals_if_few(is_terminal: Mask) -> Indices:
     return terminals[:count]
 
 
-@inline
-def _open(graph: DynamicGraph, v: int, queue: Indices, size: int) -> int:
-    """Queue the edges of v that have not been queued, and return the queue's new size."""
+class _Agenda(NamedTuple):
+    """The arcs to test: a queue from the left end of one array, and a stack of urgent ones from the right."""
+
+    arcs: Indices
+    bounds: NDArray[np.int64]
+
+
+_FIRST, _LAST, _URGENT = range(3)
+
+
+@borrowing_inline
+def _open(graph: DynamicGraph, agenda: _Agenda, v: int) -> None:
+    """Put v's edges on the agenda. A second edge to one neighbour is urgent: it is likely to go cheaply."""
     vertex, arc, _ = graph
     a = NONE if vertex[v].opened else vertex[v].first
     vertex[v].opened = True
     while a != NONE:
-        if not arc[a].queued:
-            arc[a].queued = arc[arc[a].twin].queued = True
-            queue[size] = a
-            size += 1
+        neighbour = vertex[arc[a].target]
+        if not neighbour.opened:
+            if neighbour.waiting:
+                agenda.bounds[_URGENT] += 1
+                agenda.arcs[-agenda.bounds[_URGENT]] = a
+            else:
+                agenda.arcs[agenda.bounds[_LAST]] = a
+                agenda.bounds[_LAST] += 1
+            neighbour.waiting = True
         a = arc[a].next
-    return size
 
 
-@inline
+@borrowing_inline
+def _next_arc(agenda: _Agenda) -> int:
+    arcs, bounds = agenda
+    if bounds[_URGENT]:
+        bounds[_URGENT] -= 1
+        return arcs[-1 - bounds[_URGENT]]
+    if bounds[_FIRST] < bounds[_LAST]:
+        bounds[_FIRST] += 1
+        return arcs[bounds[_FIRST] - 1]
+    return NONE
+
+
+@borrowing_inline
+def _ends_by_size(graph: DynamicGraph, a: int) -> tuple[Any, Any]:
+    u, v = np.int64(graph.arc[a].target), np.int64(origin(graph.arc, a))
+    return (u, v) if graph.vertex[u].arcs <= graph.vertex[v].arcs else (v, u)
+
+
+@borrowing_inline
 def _settle(graph: DynamicGraph, u: int, v: int) -> None:
     """Spare the parallel edges from u to v the same test."""
     arc, a = graph.arc, graph.vertex[u].first
@@ -83,7 +119,7 @@ def _settle(graph: DynamicGraph, u: int, v: int) -> None:
         a = arc[a].next
 
 
-@inline
+@borrowing_inline
 def _verdict(
     graph: DynamicGraph, cut: PartialCut, u: int, v: int, c: int, allowance: int, terminals: Indices
 ) -> int:
@@ -117,27 +153,28 @@ def sweep(graph: Graph, is_terminal: Mask, c: int, effort: int, signals: Signals
     peel(dynamic, c)
     vertex, arc, parent = dynamic
     cut, terminals = empty_cut(dynamic), _terminals_if_few(is_terminal)
-    queue, size, position = np.empty(len(graph.tail), np.int32), 0, 0
+    agenda = _Agenda(np.empty(len(graph.tail), np.int32), np.zeros(3, np.int64))
     earned, undecided, hub = effort * len(graph.tail), 0, 0
+    most_credit = int(effort * len(graph.tail) ** 0.5)  # paths in an expander cost about √m to find
     for v in range(graph.n):
         if vertex[v].degree > vertex[hub].degree:
             hub = v
     for offset in range(graph.n):
-        size = _open(dynamic, (hub + offset) % graph.n, queue, size)
-        while position < size and not signals[STOP]:
-            a = queue[position]
-            position += 1
+        _open(dynamic, agenda, (hub + offset) % graph.n)
+        while not signals[STOP]:
+            a = _next_arc(agenda)
+            if a == NONE:
+                break
             if arc[a].settled:
                 continue
-            u, v = np.int64(arc[a].target), np.int64(origin(arc, a))
-            if vertex[u].arcs > vertex[v].arcs:
-                u, v = v, u
-            allowance = effort + max(0, earned - cut.tally[0].work) // _SHARE_OF_CREDIT
+            u, v = _ends_by_size(dynamic, a)
+            allowance = effort + min(max(0, earned - cut.tally[0].work) // _SHARE_OF_CREDIT, most_credit)
             earned += effort
             verdict = _verdict(dynamic, cut, u, v, c, allowance, terminals)
             undecided += verdict == UNDECIDED
             if verdict == CONTRACTIBLE:
-                size = _open(dynamic, u, queue, _open(dynamic, v, queue, size))
+                _open(dynamic, agenda, u)
+                _open(dynamic, agenda, v)
                 merge(dynamic, u, v)
     return merge_classes(graph, parent, c), undecided
 
