@@ -100,7 +100,8 @@ class Instance:
     ) -> Instance:
         """The instance on an undirected graph or multigraph. Keywords mean what they do in `twdp.read`.
 
-        `cost` names an edge attribute, or is "unit" or "geo". Edge ids follow the order of `graph.edges`.
+        `cost` names an edge attribute, or is "unit" or "geo". By default it is "weight", and without that
+        attribute another of the usual names. Edge ids follow the order of `graph.edges`.
 
         >>> import networkx as nx
         >>> Instance.from_networkx(nx.cycle_graph(5), terminals=[0, 2], c=2, cost="unit")

@@ -23,10 +23,10 @@ def _take_path(
     flows_to: NDArray[np.int32],
     steps: NDArray[np.int32],
 ) -> int:
-    """Find a shortest path and return its length, or 0. `steps` gets its edges and vertices from the root back.
+    """Find a shortest path and return its length, or 0. `steps` gets its edges and vertices, last first.
 
-    `flows_to[e]` is the end that edge `e` carries a unit to. A path in the residual graph adds a unit of flow,
-    and a path `along_flow` takes one away.
+    `flows_to[e]` is the end that edge `e` carries a unit to. A path in the residual graph adds a unit of
+    flow, and a path `along_flow` takes one away.
     """
     n = len(lists.start) - 1
     previous, via, queue = np.full(n, -1, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)

@@ -19,6 +19,7 @@ from twdp.errors import InputError, VerificationError
 COMMANDS = {
     "solve": "find the cheapest design that meets the demands",
     "verify": "check a saved design against its instance",
+    "info": "describe a file: sizes, columns, demands, feasibility and width",
     "sparsify": "shrink a graph, keeping its terminal cuts up to c",
     "connectivity": "answer edge-connectivity queries along a log of changes",
 }
@@ -101,7 +102,7 @@ def _drop_output() -> None:
 
 
 def _unraisable(event: Any) -> None:
-    """Ctrl-C inside one of the compiler's callbacks cannot propagate, and would be printed and then ignored."""
+    """Ctrl-C inside a compiler callback cannot propagate, and would be printed and then ignored."""
     if issubclass(event.exc_type, KeyboardInterrupt):
         tell("interrupted")
         os._exit(Exit.STOPPED)

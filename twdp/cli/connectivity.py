@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 
 from twdp.cli import options
 from twdp.cli.console import Exit, tell_notes
-from twdp.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -32,8 +31,7 @@ def run(arguments: Namespace) -> int:
     from twdp.formats.source import load
     from twdp.wording import quoted
 
-    if arguments.log == "-" == arguments.graph:
-        raise InputError("only one file can come from standard input")
+    options.check_standard_input(arguments.log, arguments.graph)
     check_outputs([arguments.output], [arguments.log, arguments.graph])
     graph = None if arguments.graph is None else options.read_graph(arguments.graph, arguments)
     edges = None if graph is None else np.column_stack([graph.tail, graph.head])

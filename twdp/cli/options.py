@@ -20,7 +20,7 @@ FILE_HELP = (
 )
 
 FILE_FLAGS = ("ends", "sheet", "decimal", "encoding", "merge_directions")
-_INSTANCE_FLAGS = ("terminals", "c", "demands", "root", "cost", "existing", "copies", "best_effort")
+INSTANCE_FLAGS = ("terminals", "c", "demands", "root", "cost", "existing", "copies", "best_effort")
 
 
 def positive_integer(text: str) -> int:
@@ -84,10 +84,15 @@ def flags(arguments: Namespace, names: Collection[str]) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in names}
 
 
+def check_standard_input(*files: str | None) -> None:
+    if files.count("-") > 1:
+        raise InputError("only one file can come from standard input")
+
+
 def read_instance(arguments: Namespace) -> Instance:
     from twdp.formats.reading import read
 
-    instance = read(arguments.file, **flags(arguments, FILE_FLAGS + _INSTANCE_FLAGS))
+    instance = read(arguments.file, **flags(arguments, FILE_FLAGS + INSTANCE_FLAGS))
     tell_notes(instance.notes)
     return instance
 

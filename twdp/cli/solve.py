@@ -10,6 +10,7 @@ from twdp.cli.console import Exit, tell
 from twdp.errors import InputError
 
 if TYPE_CHECKING:
+    from decompositions import TreeDecomposition
     from twdp.formats.designs import Routes
     from twdp.instance import Instance
     from twdp.result import Result
@@ -45,7 +46,7 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("solving").add_argument
     add("--method", choices=METHODS, default="auto", help="default: auto")
     add("--time-limit", type=options.seconds, metavar="S", help="stop with the best design and bound so far")
-    add("--memory-limit", type=options.gigabytes, metavar="GB", help="default: 60%% of the machine's memory")
+    add("--memory-limit", type=options.gigabytes, metavar="GB", help="default: 70%% of what is available")
     add("--threads", type=options.positive_integer, default=1, metavar="N", help="default: 1")
     add("--td", metavar="FILE", help="a tree decomposition to consider, in PACE's .td format")
     add("--balanced", action="store_true", help="run the DP on a decomposition of logarithmic height")
@@ -58,6 +59,7 @@ def run(arguments: Namespace) -> int:
     from twdp.formats.output import check_outputs
 
     saved_as, printed_as = _formats(arguments)
+    options.check_standard_input(arguments.file, arguments.demands, arguments.td)
     options.check_plot(arguments.plot)
     check_outputs(
         [arguments.output, arguments.plot, arguments.export],
@@ -69,7 +71,7 @@ def run(arguments: Namespace) -> int:
 
     from twdp.solver import solve
 
-    decomposition = None
+    decomposition = None if arguments.td is None else _decomposition(arguments.td, instance)
     with progress() as observer:
         result = solve(
             instance,
@@ -83,7 +85,7 @@ def run(arguments: Namespace) -> int:
             observer=observer,
         )
     routes = result.routes() if arguments.routes and result.design is not None else None
-    # Files come first, since the reader of standard output may go away. If one fails, the result is still shown.
+    # Files come first, as the reader of standard output may go away. The result is shown even if one fails.
     try:
         if saved_as is not None:
             _write(result, routes, saved_as, arguments.output)
@@ -113,6 +115,14 @@ def _formats(arguments: Namespace) -> tuple[str | None, str]:
     return None, printed
 
 
+def _decomposition(file: str, instance: Instance) -> TreeDecomposition:
+    from decompositions.decomposition import from_arrays
+    from twdp.formats.pace import read_td
+    from twdp.formats.source import load
+
+    return from_arrays(read_td(load(file), instance.n, instance.tail, instance.head), instance.labels)
+
+
 def _write(result: Result, routes: Routes | None, kind: str, path: str | None) -> None:
     from twdp.formats import designs
     from twdp.formats.output import write_text
@@ -137,7 +147,11 @@ def _export(instance: Instance, path: str) -> int:
     if shortfall := find_shortfall(instance):
         tell(f"infeasible: {shortfall.explain(instance)}")
         return Exit.INFEASIBLE
-    problem, ids = problem_of(instance)
+    problem, edges = problem_of(instance)
+    ids = instance.ids[edges]
+    copies = (edges - instance.ids.searchsorted(ids) + 1).tolist()
+    names = [f"x{e}" if copy == 1 else f"x{e}_{copy}" for e, copy in zip(ids.tolist(), copies, strict=True)]
+    scale, gain = 10**instance.decimals, int(instance.prices.clip(max=0).sum())
     with replacing(path) as temporary:
-        export(problem, temporary)
+        export(problem, temporary, names=names, scale=scale, offset=gain / scale)
     return Exit.DONE

@@ -44,6 +44,7 @@ def run(arguments: Namespace) -> int:
 
     output = arguments.output
     kind = "csv" if output in (None, "-") else options.format_by_extension(output, _FORMATS)
+    options.check_standard_input(arguments.file, arguments.demands)
     options.check_plot(arguments.plot)
     check_outputs([output, arguments.map, arguments.plot], [arguments.file, arguments.demands])
     original, capacity = _read(arguments)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from twdp.cli import options
 from twdp.cli.console import Exit
-from twdp.errors import InputError, VerificationError
+from twdp.errors import VerificationError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -19,8 +19,7 @@ def run(arguments: Namespace) -> int:
     from twdp.verify import find_shortfall
     from twdp.wording import counted
 
-    if arguments.solution == "-" and "-" in (arguments.file, arguments.demands):
-        raise InputError("only one file can come from standard input")
+    options.check_standard_input(arguments.file, arguments.demands, arguments.solution)
     instance = options.read_instance(arguments)
     design = read_design(arguments.solution, instance)
     if shortfall := find_shortfall(instance, design):

@@ -96,7 +96,10 @@ def demand_of(
     """`terminals` and `demands` replace the network's own. Given both, `c` applies to `terminals` alone."""
     c = None if c is None else _whole(c, "c", least=1)
     if terminals is None and demands is None:
-        demand = _own_demand(network)
+        if (demand := own_demand(network)) is None:
+            raise network.source.error(
+                "no terminals are named; give --terminals all, --terminals A,B or --demands FILE"
+            )
     else:
         demand = np.zeros(len(network.labels), np.int32)
     if terminals is not None:
@@ -111,14 +114,13 @@ def demand_of(
     return demand
 
 
-def _own_demand(network: Network) -> NDArray[np.int32]:
+def own_demand(network: Network) -> NDArray[np.int32] | None:
+    """The demands that the file itself states, if any."""
     if network.demand is not None:
         return network.demand.copy()
     name = usual(network.source, network.vertex_columns, ("demand",), "--demands FILE")
     if name is None:
-        raise network.source.error(
-            "no terminals are named; give --terminals all, --terminals A,B or --demands FILE"
-        )
+        return None
     column = [0 if value is None else value for value in network.vertex_columns[name]]
     return whole_numbers(column, "demand", ".", network.vertex_error, MAX_DEMAND).astype(np.int32)
 

@@ -101,7 +101,7 @@ def design_graphml(result: Result) -> Iterator[str]:
 
 
 def design_pace(result: Result) -> Iterator[str]:
-    """PACE 2018's form: the cost, then the ends of each edge. Vertices count from 1 in the instance's order."""
+    """PACE 2018's form: the cost, then each edge's ends. Vertices count from 1 in the instance's order."""
     yield f"VALUE {_exact(result, result.cost_units)}\n"
     for link in links_of(result.instance, result.indices):
         yield f"{link.u + 1} {link.v + 1}\n"
@@ -112,4 +112,5 @@ def design_summary(result: Result, routes: Routes | None = None) -> Iterator[str
     for terminal, own in (routes or {}).items():
         yield f"\nroutes of {printable(terminal)}\n"
         for route in own:
-            yield f"  {' - '.join(map(printable, route.vertices))}  (ids {', '.join(map(str, route.edges))})\n"
+            vertices, ids = " - ".join(map(printable, route.vertices)), ", ".join(map(str, route.edges))
+            yield f"  {vertices}  (ids {ids})\n"

@@ -81,7 +81,7 @@ def great_circle_costs(network: Network) -> Decimals:
     if network.coordinates is None:
         raise source.error("--cost geo needs a longitude and a latitude on the vertices; try --cost unit")
     degrees = network.coordinates.xy
-    for v in np.flatnonzero((np.abs(degrees) > (360, 90)).any(axis=1))[:1]:
+    for v in np.flatnonzero((np.abs(degrees) > (360, 90)).any(axis=1))[:1].tolist():
         raise source.error(
             f"vertex {quoted(labels[v])} is at {degrees[v].tolist()}, not a longitude and latitude"
         )
@@ -95,7 +95,7 @@ def great_circle_costs(network: Network) -> Decimals:
         raise network.edge_error(edge, "no vertex connected to it has coordinates; try --cost unit")
     guessed = np.flatnonzero(np.isnan(longitude) & ~np.isnan(points[:, 0]))
     if len(guessed):
-        names = listed((quoted(labels[v]) for v in guessed), len(guessed), most=5)
+        names = listed((quoted(labels[v]) for v in guessed.tolist()), len(guessed), most=5)
         source.note(f"placed amid their neighbours, for want of coordinates: {names}")
     u, v = points[tail], points[head]
     angle = np.arctan2(np.linalg.norm(np.cross(u, v), axis=1), (u * v).sum(axis=1))

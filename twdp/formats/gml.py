@@ -49,7 +49,7 @@ def read_gml(source: Source) -> Network:
 
 
 def _attributes(source: Source, pairs: list[Pair]) -> dict[str, Any]:
-    """A repeated key gives a list, as networkx writes one. Of nested lists, only a drawing position counts."""
+    """A repeated key gives a list, as networkx writes one. Of nested lists, only a position counts."""
     attributes: dict[str, Any] = {}
     for key, value, line in pairs:
         key = key.lower() if key.lower() in ("id", "source", "target") else key

@@ -23,13 +23,14 @@ def network_of(graph: nx.Graph) -> Network:
         [dict(edge[-1]) for edge in edges],
         [edge[2] for edge in edges] if graph.is_multigraph() else None,
     )
-    vertex_columns = Columns(data.vertices)
+    columns, vertex_columns = Columns(data.edges), Columns(data.vertices)
     return Network(
         Source("graph", b""),
         list(index),
         np.array([index[edge[0]] for edge in edges], np.int32),
         np.array([index[edge[1]] for edge in edges], np.int32),
-        Columns(data.edges),
+        columns,
+        cost_column="weight" if "weight" in columns else None,
         coordinates=coordinates_of(vertex_columns),
         vertex_columns=vertex_columns,
         name=str(graph.name),

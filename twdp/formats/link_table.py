@@ -114,9 +114,8 @@ def _usual_ends(table: Table) -> list[str]:
     nearest = next(
         filter(None, (suggestion(end, set(names) - {end}) for end in ("from", "source", "target"))), ""
     )
-    raise table.source.error(
-        f"cannot tell which columns hold a link's ends{columns.offer(names)}; choose with --ends, as in --ends 1,2{nearest}"
-    )
+    cause = f"cannot tell which columns hold a link's ends{columns.offer(names)}"
+    raise table.source.error(f"{cause}; choose with --ends, as in --ends 1,2{nearest}")
 
 
 def _has_numbers(column: Column) -> bool:

@@ -39,15 +39,26 @@ def costs_of(network: Network, wanted: str | None, unpriced: NDArray[np.bool_] |
     return decimals_of(column, "cost", network.decimal_marks, network.edge_error)
 
 
+def has_costs(network: Network) -> bool:
+    """Whether it is clear without --cost where the costs are."""
+    if network.costs is not None or network.cost_column is not None:
+        return True
+    return len(_cost_candidates(network)) == 1
+
+
+def _cost_candidates(network: Network) -> list[str]:
+    # A column called cost needs no choice. Between a weight and a length, only the user knows.
+    usual = [name for name in network.columns if columns.plain(name) in columns.COST]
+    return [name for name in usual if columns.plain(name) in ("cost", "costs")] or usual
+
+
 def _cost_column(network: Network, wanted: str | None) -> str:
     source, names = network.source, network.columns
     if wanted is not None:
         return columns.named(source, names, wanted)
     if network.cost_column is not None:
         return network.cost_column
-    # A column called cost needs no choice. Between a weight and a length, only the user knows.
-    name = columns.usual(source, names, ("cost", "costs"), "--cost NAME")
-    name = name or columns.usual(source, names, columns.COST, "--cost NAME")
+    name = columns.usual(source, _cost_candidates(network), columns.COST, "--cost NAME")
     if name is None:
         geo = "--cost geo for great-circle km, " if network.coordinates is not None else ""
         nearest = next(filter(None, (suggestion(usual, names) for usual in ("cost", "weight", "length"))), "")
@@ -86,7 +97,7 @@ def without_reverses(network: Network, values: Sequence[NDArray[Any]]) -> NDArra
 
 
 def capacities_of(network: Network, wanted: str | None) -> NDArray[np.int64]:
-    """`wanted` is "unit", a column, or None for the usual one. An edge without the attribute has capacity 1."""
+    """`wanted` is "unit", a column, or None for the usual one. An edge without it has capacity 1."""
     source, names = network.source, network.columns
     if wanted is None:
         name = columns.usual(source, names, columns.CAPACITY, "--capacity NAME")

@@ -29,7 +29,7 @@ class Network:
     costs: Decimals | None = None
     """The costs, in a format that has a fixed place for them."""
     cost_column: str | None = None
-    """The column that holds the costs by its position."""
+    """The column that holds the costs by its position, or by the convention of networkx."""
     lines: Sequence[int] | NDArray[np.int64] | None = None
     """The line on which each edge stands."""
     demand: NDArray[np.int32] | None = None
@@ -57,7 +57,7 @@ class Network:
 
 
 class Columns(Mapping[str, Column]):
-    """Records seen as columns. Only those asked for are built, since each record may bring names of its own."""
+    """Records seen as columns. Only those asked for are built, as each record may have names of its own."""
 
     def __init__(self, records: Sequence[Mapping[Any, Any]]) -> None:
         self._records = records

@@ -55,7 +55,7 @@ def replacing(path: Location) -> Iterator[Path]:
         yield Path(path)
         return
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".twdp-{secrets.token_hex(6)}{Path(path).suffix}")
+    temporary = target.with_name(f".twdp-{secrets.token_hex(6)}{Path(path).suffix.lower()}")
     try:
         yield temporary
         with open(temporary, "rb+") as written:

@@ -15,6 +15,7 @@ from twdp.formats.link_table import read_links
 from twdp.formats.links import lists_both_directions
 from twdp.formats.network import Network
 from twdp.formats.node_link import read_node_link
+from twdp.formats.pace import read_gr
 from twdp.formats.source import File, Source, load
 from twdp.formats.stp import read_stp
 from twdp.instance import Instance
@@ -28,7 +29,7 @@ _SIGNATURES = {
     "gml": r'(?:^|")[ \t]*+graph\s*+\[',
     "gr": r"^[ \t]*+p[ \t]++tw\b",
 }
-_READERS = {"graphml": read_graphml, "json": read_node_link, "stp": read_stp, "gml": read_gml}
+_READERS = {"graphml": read_graphml, "json": read_node_link, "stp": read_stp, "gml": read_gml, "gr": read_gr}
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -102,7 +103,7 @@ def read(
     - `merge_directions`: count a link that is listed in both directions once.
     - `ends`, `sheet`, `decimal`, `encoding`: settle what an ambiguous table leaves open.
 
-    What had to be assumed is in the instance's `notes`. Bad input raises InputError with file, line and cause.
+    What was assumed is in the instance's `notes`. Bad input raises InputError with file, line and cause.
 
     >>> import io
     >>> read(io.StringIO("from;to;cost\\nOslo;Bergen;4,5\\n"), terminals="all").edges_at([0])
@@ -130,7 +131,7 @@ def read(
 def demands_in(
     demands: File | Mapping[Any, int] | None, network: Network, encoding: str | None
 ) -> Mapping[Any, int] | None:
-    """Read the demands if they are a table. The network takes its notes, and its coordinates if it has none."""
+    """Read demands that are a table. The network takes its notes, and its coordinates if it has none."""
     if demands is None or isinstance(demands, Mapping):
         return demands
     source = load(demands, encoding)

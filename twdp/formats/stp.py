@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from decompositions.bags import Bags
 from twdp.costs import Decimals, cost_text, split_decimal
+from twdp.errors import InputError
 from twdp.formats.limits import MAX_DEMAND, MAX_EDGES, MAX_VERTICES
 from twdp.formats.network import Network
+from twdp.formats.pace import read_td
 from twdp.formats.source import Source
 from twdp.formats.stp_rows import Rows
 from twdp.instance import Coordinates, Instance
@@ -214,7 +216,15 @@ class _Reader:
         return Coordinates(xy, geographic=False)
 
     def _bags(self, n: int, tail: NDArray[np.int32], head: NDArray[np.int32]) -> Bags | None:
-        return None
+        """The decomposition is only a hint, so a faulty one costs a note and not the instance."""
+        if self.decomposition is None:
+            return None
+        body, first_line = self.decomposition
+        try:
+            return read_td(Source(self.source.name, body.encode(), "utf-8"), n, tail, head, first_line)
+        except InputError as error:
+            self.source.notes.append(f"{error}; SECTION Tree Decomposition is ignored")
+            return None
 
 
 def stp_lines(instance: Instance) -> Iterator[str]:

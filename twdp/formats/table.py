@@ -53,10 +53,8 @@ def read_table(source: Source, layout: Layout, sheet: str | None = None) -> Tabl
     width = len(header.cells) if header else _usual_width(rows)
     for line, cells in rows:
         if len(cells) > width and delimiter in (",", " ") and not _is_remark(cells[width]):
-            raise source.error(
-                f"{len(cells)} cells where {width} are expected; quote a name or number that holds the delimiter",
-                line,
-            )
+            advice = "quote a name or number that holds the delimiter"
+            raise source.error(f"{len(cells)} cells where {width} are expected; {advice}", line)
     columns: dict[str, Column] = {}
     for i in range(width):
         name = str(header.cells[i]) if header and header.cells[i] != "" else str(i + 1)
@@ -110,9 +108,8 @@ def _header_and_data(source: Source, layout: Layout, rows: list[Row]) -> tuple[R
         return None, rows
     above = rows[first - 1]
     is_header = len(above.cells) == _usual_width(rows[first:])
-    source.note(
-        f"line {above.line}, which starts {quoted(above.cells[0])}, is taken as a {'header' if is_header else 'title'}"
-    )
+    role = "header" if is_header else "title"
+    source.note(f"line {above.line}, which starts {quoted(above.cells[0])}, is taken as a {role}")
     return above if is_header else None, rows[first:]
 
 

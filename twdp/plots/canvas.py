@@ -95,18 +95,11 @@ class Drawing:
     ) -> None:
         points = self.xy[which].reshape(-1, 2)
         if len(points):
-            style = {"edgecolors": "white", "linewidths": 0.6 * self.scale, "zorder": 2 + size / 100} | style
-            area = (size * self.scale) ** 2
-            self.axes.scatter(
-                points[:, 0],
-                points[:, 1],
-                area,
-                color=colour,
-                marker=marker,
-                label=label,
-                rasterized=self.is_dense,
-                **style,
+            marks = self.axes.scatter(
+                points[:, 0], points[:, 1], (size * self.scale) ** 2, color=colour, marker=marker, label=label
             )
+            outline = {"edgecolors": "white", "linewidths": 0.6 * self.scale}
+            marks.set(rasterized=self.is_dense, zorder=2 + size / 100, **outline | style)
 
     def names(self, vertices: Iterable[int], labels: Sequence[Hashable]) -> None:
         """Name the vertices in order of importance, leaving out a name for which there is no room."""

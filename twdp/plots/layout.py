@@ -1,7 +1,7 @@
 """Where to draw each vertex: at its coordinates, or else so that distances on the page follow hop counts.
 
-The free layout starts from pivot MDS (Brandes and Pich, 2006) and lowers the stress pair by pair (Zheng, Pawar
-and Goodman, 2018). networkx's layouts need SciPy past 500 vertices, and tangle long networks.
+The free layout starts from pivot MDS (Brandes and Pich, 2006) and lowers the stress pair by pair (Zheng,
+Pawar and Goodman, 2018). networkx's layouts need SciPy past 500 vertices, and tangle long networks.
 """
 
 import numpy as np
@@ -43,7 +43,7 @@ def positions(
 
 
 def _projected(degrees: Points) -> Points:
-    """True to scale at the middle latitude, and cut open along the widest stretch of longitudes without a site."""
+    """True to scale at the middle latitude, and cut open in the widest gap between longitudes."""
     longitude, latitude = degrees[:, 0] % 360, degrees[:, 1]
     known = np.unique(longitude[~np.isnan(longitude)])
     west = known[np.argmax(np.diff(known, prepend=known[-1] - 360))]

@@ -1,0 +1,134 @@
+"""`twdp info`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from twdp.cli import options
+from twdp.cli.console import Exit, tell_notes
+from twdp.wording import aligned, counted, listed, printable
+
+if TYPE_CHECKING:
+    from twdp.instance import Instance
+
+_WIDEST = 100
+"""Past this, min-fill takes long and the number says nothing new."""
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=options.FILE_HELP)
+    parser.add_argument("--json", action="store_true", help="print the facts as JSON")
+    options.add_instance_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    """Unlike `solve`, this needs neither costs nor terminals: it helps to choose the flags for them."""
+    import json
+
+    from twdp.formats.assemble import assemble, own_demand
+    from twdp.formats.links import has_costs
+    from twdp.formats.reading import demands_in, read_network
+    from twdp.verify import find_shortfall
+
+    options.check_standard_input(arguments.file, arguments.demands)
+    network = read_network(arguments.file, **options.flags(arguments, options.FILE_FLAGS))
+    choices = options.flags(arguments, (*options.INSTANCE_FLAGS, "merge_directions"))
+    choices["demands"] = demands_in(arguments.demands, network, arguments.encoding)
+    if arguments.terminals is None and arguments.demands is None and own_demand(network) is None:
+        choices["terminals"] = ()
+    is_priced = arguments.cost is not None or has_costs(network)
+    instance = assemble(network, **(choices if is_priced else choices | {"cost": "unit"}))
+    tell_notes(instance.notes)
+    shortfall = find_shortfall(instance)
+    facts = {
+        **_structure(instance),
+        "columns": list(network.columns),
+        "costs": _costs(instance) if is_priced else None,
+        **_demands(instance),
+        "feasible": shortfall is None,
+    }
+    reason = None if shortfall is None else shortfall.explain(instance)
+    print(json.dumps(facts, default=str) if arguments.json else aligned(_rows(facts, reason)))
+    return Exit.DONE
+
+
+def _structure(instance: Instance) -> dict[str, Any]:
+    import numpy as np
+
+    from decompositions.greedy import greedy_bags
+    from sparsifiers.batches import connectivity_classes
+    from sparsifiers.graph import make_graph
+
+    links = instance.tail != instance.head
+    n, tail, head = instance.n, instance.tail[links], instance.head[links]
+    pairs = np.minimum(tail, head) * np.int64(n) + np.maximum(tail, head)
+    bags = greedy_bags(n, tail, head, "min-fill", 0, _WIDEST)
+    at = instance.coordinates
+    return {
+        "name": instance.name,
+        "vertices": n,
+        "edges": instance.m,
+        "loops": instance.m - len(tail),
+        "parallel": len(pairs) - len(np.unique(pairs)),
+        "existing": int(instance.existing.sum()),
+        "components": len(np.unique(connectivity_classes(make_graph(n, tail, head), 1))),
+        "with_coordinates": 0 if at is None else int(np.isfinite(at.xy[:, 0]).sum()),
+        "width": None if bags is None else max(bags.width, 0),
+        "supplied_width": None if instance.decomposition is None else instance.decomposition.width,
+    }
+
+
+def _costs(instance: Instance) -> dict[str, int | float]:
+    from twdp.costs import cost_value
+
+    units = instance.units[~instance.existing]
+    extremes = (units.min(), units.max(), units.sum()) if len(units) else (0, 0, 0)
+    return {
+        name: cost_value(int(value), instance.decimals)
+        for name, value in zip(("least", "most", "total"), extremes, strict=True)
+    }
+
+
+def _demands(instance: Instance) -> dict[str, Any]:
+    import numpy as np
+
+    counts = np.bincount(instance.demand).tolist()
+    return {
+        "terminals": sum(counts[1:]),
+        "c": instance.c,
+        "demands": {demand: count for demand, count in enumerate(counts) if demand and count},
+        "lowered": len(instance.lowered),
+        "root": None if instance.root is None else instance.labels[instance.root],
+    }
+
+
+def _rows(facts: dict[str, Any], reason: str | None) -> Iterator[tuple[str, str]]:
+    yield "name", printable(facts["name"])
+    yield "vertices", _with_details(facts, "vertices", "with_coordinates")
+    yield "edges", _with_details(facts, "edges", "parallel", "loops", "existing")
+    yield "components", f"{facts['components']:,}"
+    if columns := facts["columns"]:
+        yield "columns", listed(map(printable, columns), len(columns), most=20)
+    costs = facts["costs"]
+    yield (
+        "costs",
+        "{least} to {most}, {total} in all".format(**costs) if costs else "none; choose with --cost",
+    )
+    if facts["terminals"]:
+        yield "terminals", _with_details(facts, "terminals", "lowered")
+        levels = facts["demands"].items()
+        yield "demands", ", ".join(f"{k} at {counted(count, 'vertex', 'vertices')}" for k, count in levels)
+        yield "root", "any vertex of highest demand" if facts["root"] is None else printable(facts["root"])
+        yield "feasible", "yes" if reason is None else f"no: {reason}"
+    else:
+        yield "terminals", "none; choose with --terminals or --demands"
+    width = f"over {_WIDEST}" if facts["width"] is None else facts["width"]
+    supplied = "" if facts["supplied_width"] is None else f", {facts['supplied_width']} in the file"
+    yield "width", f"{width} by min-fill{supplied}"
+
+
+def _with_details(facts: dict[str, Any], total: str, *parts: str) -> str:
+    details = ", ".join(f"{part.replace('_', ' ')}: {facts[part]:,}" for part in parts if facts[part])
+    return f"{facts[total]:,} ({details})" if details else f"{facts[total]:,}"
