@@ -22,6 +22,8 @@ COMMANDS = {
     "info": "describe a file: sizes, columns, demands, feasibility and width",
     "sparsify": "shrink a graph, keeping its terminal cuts up to c",
     "connectivity": "answer edge-connectivity queries along a log of changes",
+    "generate": "write a seeded random instance",
+    "bench": "time methods on many instances, and check that they agree",
 }
 
 _EXIT_CODES = "Exit codes: 0 done, 1 failed verification, 2 bad input, 3 infeasible, 4 stopped at a limit."

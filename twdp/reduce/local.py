@@ -50,7 +50,7 @@ def _add_to_bundle(draft: Draft, work: Work, edge: int, other: int, cap: int) ->
     link, size = at(work.cheapest, other), work.size[other]
     for _ in range(size):
         if draft.cost[edge] < draft.cost[link[0]]:
-            link[0], work.dearer[edge], edge = edge, work.dearer[link[0]], np.int64(link[0])
+            link[0], work.dearer[edge], edge = edge, work.dearer[link[0]], int(link[0])
         link = at(work.dearer, link[0])
     if size < cap:
         link[0], work.size[other] = edge, size + 1

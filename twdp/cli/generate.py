@@ -1,0 +1,43 @@
+"""`twdp generate`."""
+
+from argparse import ArgumentParser, Namespace
+
+from twdp.cli import options
+from twdp.cli.console import Exit
+
+_FAMILIES = {
+    "ktree": "a random partial k-tree",
+    "strip": "each vertex joined to the k before it",
+    "grid": "k rows",
+    "rings": "rings of k vertices, each homed twice on another",
+}
+_KEYWORDS = "width", "c", "mixed", "terminal_share", "keep", "max_cost", "seed"
+
+
+def configure(parser: ArgumentParser) -> None:
+    add, count = parser.add_argument, options.positive_integer
+    add("family", choices=_FAMILIES, help="; ".join(f"{name}: {shape}" for name, shape in _FAMILIES.items()))
+    add("-n", "--vertices", type=count, default=100, metavar="N", help="default: 100")
+    add("-k", "--width", type=count, metavar="K", help="default: 3, but 8 for rings, and a grid is square")
+    add("-c", type=count, default=2, metavar="C", help="edge-disjoint paths for each terminal (default: 2)")
+    add("--mixed", action="store_true", help="draw each terminal's demand from 1 to C")
+    add("--terminal-share", type=float, default=0.3, metavar="P", help="of the vertices (default: 0.3)")
+    add(
+        "--keep", type=float, default=1.0, metavar="P", help="the chance that a spare edge stays (default: 1)"
+    )
+    add("--max-cost", type=count, default=100, metavar="M", help="costs are 1 to M (default: 100)")
+    add("--seed", type=options.seed, default=0, help="default: 0")
+    add("-o", "--output", metavar="FILE", help="an .stp file (default: standard output)")
+
+
+def run(arguments: Namespace) -> int:
+    from twdp.formats.output import check_outputs, write_text
+    from twdp.formats.stp import stp_lines
+    from twdp.generate import generate
+
+    check_outputs([arguments.output])
+    instance = generate(arguments.family, arguments.vertices, **options.flags(arguments, _KEYWORDS))
+    write_text(arguments.output, stp_lines(instance))
+    if arguments.output not in (None, "-"):
+        print(f"wrote {arguments.output}: {instance.describe()}")
+    return Exit.DONE
