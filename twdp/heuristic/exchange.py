@@ -1,4 +1,4 @@
-"""Local search: take some edges out of a design, route their users again, and keep the result if it is cheaper."""
+"""Local search: take edges out of a design, route their users again, and keep the result if it is cheaper."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ def _sole_edge(routing: Routing, vertex: int) -> int:
     sole = -1
     if routing.demand[vertex] == 0:
         for slot in range(start[vertex], start[vertex + 1]):
-            routing.count[WORK] += 1
+            routing.tally[WORK] += 1
             if routing.bought[edge[slot]]:
                 if sole >= 0:
                     return -1
@@ -45,7 +45,7 @@ def _remove_around(routing: Routing, move: Move, centre: int, size: int) -> int:
     move.vertices[0], move.marked[first], done, seen = first, True, 0, 1
     while done < min(seen, size):
         vertex, done = move.vertices[done], done + 1
-        routing.count[WORK] += start[vertex + 1] - start[vertex]
+        routing.tally[WORK] += start[vertex + 1] - start[vertex]
         for slot in range(start[vertex], start[vertex + 1]):
             if routing.bought[edge[slot]]:
                 routing.bought[edge[slot]], move.removed[removed], removed = False, edge[slot], removed + 1
@@ -76,7 +76,7 @@ def _list_users(routing: Routing, move: Move, removed: int) -> int:
         use = routing.last_use[move.removed[i]]
         while use >= 0:
             terminal, use = routing.uses[use, 1], routing.uses[use, 2]
-            routing.count[WORK] += 1
+            routing.tally[WORK] += 1
             if not move.marked[terminal]:
                 move.marked[terminal], move.vertices[users], users = True, terminal, users + 1
     for i in range(users):
@@ -86,13 +86,13 @@ def _list_users(routing: Routing, move: Move, removed: int) -> int:
 
 @inline
 def _undo(routing: Routing, move: Move, removed: int, uses: int) -> None:
-    for i in range(routing.count[PURCHASES]):
+    for i in range(routing.tally[PURCHASES]):
         routing.bought[routing.purchases[i]] = False
     for i in range(removed):
         routing.bought[move.removed[i]] = True
-    for use in range(routing.count[USES] - 1, uses - 1, -1):
+    for use in range(routing.tally[USES] - 1, uses - 1, -1):
         routing.last_use[routing.uses[use, 0]] = routing.uses[use, 2]
-    routing.count[USES] = uses
+    routing.tally[USES] = uses
 
 
 @kernel
@@ -102,12 +102,12 @@ def exchange(routing: Routing, move: Move, centres: NDArray[np.int32], size: int
     An edge that is not for sale goes whenever its users can do without it.
     """
     for done in range(len(centres)):
-        if routing.count[WORK] >= until:
+        if routing.tally[WORK] >= until:
             return done
         if not routing.bought[centres[done]]:
             continue
         removed = _remove_dead_ends(routing, move, _remove_around(routing, move, centres[done], size))
-        allowance, uses, routing.count[PURCHASES] = 0.0, routing.count[USES], 0
+        allowance, uses, routing.tally[PURCHASES] = 0.0, routing.tally[USES], 0
         for i in range(removed):
             allowance += routing.price[move.removed[i]]
         users = _list_users(routing, move, removed)

@@ -1,8 +1,8 @@
 """A design together with the paths that prove it feasible.
 
-Terminals are ranked by falling demand, the root first. A design is feasible iff each terminal has its paths to
-the set of earlier ones, and with ties ranked at random those paths are short. Every edge lists the terminals
-that were ever routed over it, so after a removal only they need new paths.
+Terminals are ranked by falling demand, the root first. A design is feasible iff each terminal has its paths
+to the set of earlier ones, and with ties ranked at random those paths are short. Every edge lists the
+terminals that were ever routed over it, so after a removal only they need new paths.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from twdp.graph import Adjacency, adjacency, heap_pop, heap_push
 from twdp.problem import Design, Problem
 
 WORK, USES, PURCHASES = range(3)
-"""Positions in `Routing.count`."""
+"""Positions in `Routing.tally`."""
 
 _HOP = 1e-9
 
@@ -49,7 +49,7 @@ class Routing(NamedTuple):
     last_use: NDArray[np.int32]
     uses: NDArray[np.int32]
     """Rows of edge, terminal, and the edge's previous use or −1."""
-    count: NDArray[np.int64]
+    tally: NDArray[np.int64]
     search: Search
 
 
@@ -88,14 +88,14 @@ def new_routing(
         purchases=np.empty(m, np.int32),
         last_use=np.full(m, -1, np.int32),
         uses=np.empty((4 * m, 3), np.int32),
-        count=np.zeros(3, np.int64),
+        tally=np.zeros(3, np.int64),
         search=search,
     )
 
 
 def enlarged(routing: Routing) -> Routing:
     """The same routing, with twice the space to record paths."""
-    used = routing.count[USES]
+    used = routing.tally[USES]
     uses = np.empty((2 * len(routing.uses), 3), np.int32)
     uses[:used] = routing.uses[:used]
     return routing._replace(uses=uses)
@@ -103,12 +103,12 @@ def enlarged(routing: Routing) -> Routing:
 
 @inline
 def has_room(routing: Routing) -> bool:
-    return routing.count[USES] + len(routing.tail) <= len(routing.uses)
+    return routing.tally[USES] + len(routing.tail) <= len(routing.uses)
 
 
 @inline
 def _nearest_earlier(routing: Routing, terminal: int, reach: float) -> tuple[int, int]:
-    """Dijkstra in the residual graph. Return an earlier terminal within `reach` or −1, and the vertices seen."""
+    """Dijkstra in the residual graph: an earlier terminal within `reach` or −1, and the vertices seen."""
     start, neighbour, edge = routing.lists
     flow, potential, distance, via, seen, keys, items = routing.search[:7]
     tail, price, bought, rank = routing.tail, routing.price, routing.bought, routing.rank
@@ -136,13 +136,13 @@ def _nearest_earlier(routing: Routing, terminal: int, reach: float) -> tuple[int
                 size = heap_push(keys, items, size, total, other)
                 if rank[other] < rank[terminal]:
                     reach = total
-    routing.count[WORK] += work
+    routing.tally[WORK] += work
     return found, count
 
 
 @subroutine
 def route(routing: Routing, terminal: int, allowance: float) -> float:
-    """Buy the cheapest paths that `terminal` lacks, if they cost less than `allowance`. Return what is left, or −1."""
+    """Buy the cheapest paths that `terminal` lacks, if `allowance` covers them. Return the rest, or −1."""
     search = routing.search
     flow, potential, distance, trail = search.flow, search.potential, search.distance, search.trail
     edges, vertices = 0, len(trail)
@@ -180,20 +180,20 @@ def route(routing: Routing, terminal: int, allowance: float) -> float:
 
 @inline
 def _record(routing: Routing, e: int, terminal: int) -> None:
-    count, uses = routing.count, routing.uses
-    use = count[USES]
+    tally, uses = routing.tally, routing.uses
+    use = tally[USES]
     uses[use, 0], uses[use, 1], uses[use, 2] = e, terminal, routing.last_use[e]
-    routing.last_use[e], count[USES] = use, use + 1
+    routing.last_use[e], tally[USES] = use, use + 1
     if not routing.bought[e]:
-        routing.bought[e], routing.purchases[count[PURCHASES]] = True, e
-        count[PURCHASES] += 1
+        routing.bought[e], routing.purchases[tally[PURCHASES]] = True, e
+        tally[PURCHASES] += 1
 
 
 @kernel
 def route_terminals(routing: Routing, terminals: NDArray[np.int32], until: int) -> int:
-    """Route terminals until the work count reaches `until` or room runs out. Return how many, or −1 if one fails."""
+    """Route terminals while there is room and work is below `until`. Return how many, or −1 if one fails."""
     for done in range(len(terminals)):
-        if routing.count[WORK] >= until or not has_room(routing):
+        if routing.tally[WORK] >= until or not has_room(routing):
             return done
         if route(routing, np.int64(terminals[done]), np.inf) < 0:
             return -1

@@ -1,4 +1,4 @@
-"""Drives the routing kernels in short steps. Work is counted in scanned edges, so results are reproducible."""
+"""Drives the routing kernels in short steps. Work is counted in scanned edges, so results repeat."""
 
 import math
 
@@ -26,7 +26,7 @@ class _Router:
 
     @property
     def work(self) -> int:
-        return int(self.routing.count[WORK])
+        return int(self.routing.tally[WORK])
 
     def connect(self, budget: Budget, limit: float, grace: int = 0) -> bool:
         """Route every terminal. Return whether that fitted the budget."""
