@@ -3,7 +3,9 @@ import numpy as np
 import pytest
 from networkx.algorithms.approximation import treewidth_min_fill_in
 
+from twdp.cli import main
 from twdp.errors import InputError
+from twdp.formats.stp import stp_lines
 from twdp.generate import generate
 
 FAMILIES = "ktree", "strip", "grid", "rings"
@@ -84,3 +86,14 @@ def test_smallest_sizes(family):
 def test_bad_options(family, n, options, message):
     with pytest.raises(InputError, match=message):
         generate(family, n, **options)
+
+
+def test_the_command_writes_what_the_library_generates(tmp_path, capsys):
+    path = tmp_path / "strip.stp"
+    words = ["generate", "strip", "-n", "40", "-k", "4", "-c", "3", "--mixed", "--keep", "0.5", "--seed", "7"]
+    assert main(words) == 0
+    printed = capsys.readouterr().out
+    assert printed == "".join(stp_lines(generate("strip", 40, width=4, c=3, mixed=True, keep=0.5, seed=7)))
+    assert main([*words, "-o", str(path)]) == 0 and path.read_text() == printed
+    assert main(["generate", "grid", "-c", "5", "-o", str(path)]) == 2 and path.read_text() == printed
+    assert "lower c" in capsys.readouterr().err
