@@ -1,0 +1,146 @@
+"""Upper bounds on bottleneck Steiner distances.
+
+The terminals on a walk cut it into stretches. The bottleneck Steiner distance of two vertices is the least,
+over walks between them, of the longest stretch. If a tree falls into two pieces that hold one of the vertices
+each, one stretch joins the pieces again (Duin and Volgenant 1989).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsifiers._jit import inline, kernel, subroutine
+from twdp.graph import find
+from twdp.problem import Design
+from twdp.steiner.core import components
+from twdp.steiner.paths import FAR, Graph, Search, new_search, offer, reset, start_at, take_nearest
+
+NEAREST = 3
+
+
+class Nearest(NamedTuple):
+    """For each vertex its nearest terminals, or −1, on paths through no other terminal."""
+
+    terminal: NDArray[np.int64]
+    distance: NDArray[np.int64]
+
+
+class Bottlenecks(NamedTuple):
+    """The terminals stand in a row, in which the bottleneck of two is the widest gap between them."""
+
+    nearest: Nearest
+    place: NDArray[np.int64]
+    widest: NDArray[np.int64]
+    """`widest[level, i]` covers the `2^level` gaps from place `i` on."""
+    bridges: Design
+    """The edges that join two terminals' regions in a minimum spanning tree of the terminals."""
+
+
+@inline
+def _is_new(nearest: Nearest, vertex: int, terminal: int, level: int) -> bool:
+    new = terminal >= 0
+    for earlier in range(level):
+        new &= nearest.terminal[vertex, earlier] != terminal
+    return new
+
+
+@kernel
+def nearest_terminals(graph: Graph) -> Nearest:
+    n = len(graph.terminal)
+    nearest = Nearest(np.full((n, NEAREST), -1), np.full((n, NEAREST), FAR))
+    search = new_search(graph)
+    for level in range(NEAREST):
+        for vertex in range(n):
+            if level == 0 and graph.terminal[vertex]:
+                nearest.terminal[vertex, 0] = vertex
+                start_at(search, vertex)
+            for earlier in range(level):
+                _spread(graph, nearest, search, vertex, earlier, level)
+        while True:
+            vertex = take_nearest(search)
+            if vertex < 0:
+                break
+            nearest.distance[vertex, level] = search.distance[vertex]
+            _spread(graph, nearest, search, vertex, level, level)
+        reset(search)
+    return nearest
+
+
+@inline
+def _spread(graph: Graph, nearest: Nearest, search: Search, vertex: int, known: int, level: int) -> None:
+    """Offer the `known`-th terminal of `vertex` to its neighbours as their `level`-th."""
+    terminal = nearest.terminal[vertex, known]
+    for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+        arc = graph.arcs[slot]
+        other, distance = graph.target[arc], nearest.distance[vertex, known] + graph.length[arc]
+        if (
+            distance < search.distance[other]
+            and not graph.terminal[other]
+            and _is_new(nearest, other, terminal, level)
+        ):
+            nearest.terminal[other, level] = terminal
+            offer(search, other, distance, arc)
+
+
+def bottlenecks_of(graph: Graph) -> Bottlenecks:
+    """Build Mehlhorn's spanning tree of the terminals of a connected graph."""
+    nearest = nearest_terminals(graph)
+    ends = graph.target.reshape(-1, 2)
+    span = nearest.distance[ends, 0].sum(axis=1) + graph.length[::2]
+    order = np.argsort(span, kind="stable")
+    first, second = np.ascontiguousarray(nearest.terminal[ends[order], 0].T, np.int32)
+    in_tree = components(len(graph.terminal), first, second)[1]
+    place, gaps = _line_up(len(graph.terminal), first[in_tree], second[in_tree], span[order[in_tree]])
+    widest = np.tile(gaps, (len(gaps).bit_length(), 1))
+    for level in range(1, len(widest)):
+        step = 1 << (level - 1)
+        widest[level, :-step] = np.maximum(widest[level - 1, :-step], widest[level - 1, step:])
+    bridges = np.zeros(len(ends), np.bool_)
+    bridges[order[in_tree]] = True
+    return Bottlenecks(nearest, place, widest, bridges)
+
+
+@kernel
+def _line_up(
+    n: int, first: NDArray[np.int32], second: NDArray[np.int32], span: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Put rows of terminals end to end, with the tree's edges in rising order as the gaps."""
+    leader, last = np.empty(n, np.int32), np.empty(n, np.int64)
+    for vertex in range(n):
+        leader[vertex] = last[vertex] = vertex
+    following, gap_after = np.full(n, -1), np.zeros(n, np.int64)
+    for edge in range(len(span)):
+        front, back = find(leader, first[edge]), find(leader, second[edge])
+        following[last[front]], gap_after[last[front]] = back, span[edge]
+        leader[back], last[front] = front, last[back]
+    place, gaps = np.zeros(n, np.int64), np.zeros(len(span) + 1, np.int64)
+    terminal = np.int64(find(leader, first[0]))
+    for i in range(len(gaps)):
+        place[terminal], gaps[i] = i, gap_after[terminal]
+        terminal = following[terminal]
+    return place, gaps
+
+
+@inline
+def between_terminals(bottlenecks: Bottlenecks, first: int, second: int) -> int:
+    a, b = bottlenecks.place[first], bottlenecks.place[second]
+    low, high, level = min(a, b), max(a, b), 0
+    if low == high:
+        return 0
+    while 2 << level <= high - low:
+        level += 1
+    return max(bottlenecks.widest[level, low], bottlenecks.widest[level, high - (1 << level)])
+
+
+@subroutine
+def through_terminals(bottlenecks: Bottlenecks, u: int, v: int, levels: int) -> int:
+    """The best bottleneck of a walk from `u` to `v` over one of the `levels` nearest terminals of each."""
+    terminal, distance = bottlenecks.nearest
+    best = FAR
+    for i in range(levels):
+        for j in range(levels):
+            ends = max(distance[u, i], distance[v, j])
+            if ends < best:
+                best = min(best, max(ends, between_terminals(bottlenecks, terminal[u, i], terminal[v, j])))
+    return best

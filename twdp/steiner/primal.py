@@ -1,0 +1,70 @@
+"""Steiner trees from shortest paths (Takahashi and Matsuyama 1980)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsifiers._jit import kernel
+from twdp.problem import Design, Problem
+from twdp.steiner.core import components
+from twdp.steiner.paths import FAR, QUEUED, Graph, arcs_from, drop_stale, new_search, settle, start_at
+
+
+def spanning_tree(problem: Problem, graph: Graph, edges: Design) -> Design:
+    """The minimum spanning tree of `edges`, which must join the terminals, without useless branches."""
+    order = np.flatnonzero(edges)
+    order = order[np.argsort(problem.cost[order], kind="stable")]
+    tree = np.zeros(problem.m, np.bool_)
+    tree[order] = components(problem.n, problem.tail[order], problem.head[order])[1]
+    _trim(graph, tree)
+    return tree
+
+
+def induced_tree(problem: Problem, graph: Graph, edges: Design) -> Design:
+    """Like `spanning_tree`, but free to use any edge between the ends of `edges`."""
+    inside = np.zeros(problem.n, np.bool_)
+    inside[problem.tail[edges]] = inside[problem.head[edges]] = True
+    return spanning_tree(problem, graph, inside[problem.tail] & inside[problem.head])
+
+
+def path_tree(problem: Problem, graph: Graph, start: int, guide: NDArray[np.int64]) -> Design:
+    """Grow a tree from `start` by always adding the nearest terminal under the arc lengths `guide`."""
+    return induced_tree(problem, graph, _grow_tree(graph._replace(length=guide), start))
+
+
+@kernel
+def _trim(graph: Graph, tree: Design) -> None:
+    degree = np.zeros(len(graph.terminal), np.int64)
+    for arc in range(len(graph.target)):
+        degree[graph.target[arc]] += tree[arc >> 1]
+    for first in range(len(degree)):
+        leaf = first
+        while degree[leaf] == 1 and not graph.terminal[leaf]:
+            degree[leaf] = 0
+            for arc in arcs_from(graph, leaf):
+                if tree[arc >> 1]:
+                    tree[arc >> 1], leaf = False, graph.target[arc]
+                    degree[leaf] -= 1
+
+
+@kernel
+def _grow_tree(graph: Graph, start: int) -> Design:
+    search, inside = new_search(graph), np.zeros(len(graph.terminal), np.bool_)
+    tree = np.zeros(len(graph.target) // 2, np.bool_)
+    start_at(search, start)
+    inside[start], missing = True, -int(graph.terminal[start])
+    for vertex in range(len(inside)):
+        missing += graph.terminal[vertex]
+    while missing:
+        vertex = settle(graph, search, np.int64(FAR))
+        if vertex < 0:
+            break
+        if 2 * search.count[QUEUED] > len(search.keys):
+            drop_stale(search)
+        if graph.terminal[vertex]:
+            while not inside[vertex]:
+                arc = search.via[vertex]
+                inside[vertex] = tree[arc >> 1] = True
+                missing -= graph.terminal[vertex]
+                start_at(search, vertex)
+                vertex = graph.target[arc ^ 1]
+    return tree

@@ -1,0 +1,115 @@
+"""The whole search: one attempt without an LP, then branch and cut with an attempt whenever it may succeed.
+
+Efforts are counted and not timed, so the course of a solve does not depend on the machine's load.
+"""
+
+import copy
+import itertools
+
+import numpy as np
+
+from decompositions.bags import Bags
+from twdp.budget import Budget
+from twdp.problem import Design, Outcome, Problem
+from twdp.steiner.attempt import attempt, guided_tree, nth_root
+from twdp.steiner.core import Core
+from twdp.steiner.cut_lp import CutLP
+from twdp.steiner.dual_ascent import useless_arcs
+from twdp.steiner.incumbent import Bound, Incumbent
+from twdp.steiner.plan import ranks_of
+
+_FIRST_WORK = 4e6
+_EXACT_SHARE = 0.25
+_SUPPORT_SHARE = 0.05
+"""What an attempt on the usable edges, and one on the LP's support, may spend of the LP's work so far."""
+_SUPPORT_ROUNDS = 5
+_SUPPORT_VALUE = 0.05
+_RETRY_EDGES = 0.75
+_STALL_ROUNDS = 15
+_STALL_GAP = 0.9
+"""A node is split when that many rounds leave more than this share of its gap."""
+
+
+def solve(problem: Problem, budget: Budget, bags: Bags | None = None) -> Outcome:
+    """The best tree found within the budget, and a bound. Without a limit, the two meet."""
+    best = Incumbent(problem)
+    core = Core(problem, None if bags is None else ranks_of(bags, problem.n))
+    budget.observer.stage("Steiner reductions")
+    bound = attempt(core, best, _FIRST_WORK, budget)
+    if not best.meets(bound) and not budget.expired:
+        budget.observer.stage("directed cut LP")
+        bound = _branch_and_cut(_Node(core, bound, best, budget), best, budget)
+    return Outcome(best.design, min(bound.value, best.cost), bound.proof, bound.width, bound.largest_table)
+
+
+def _branch_and_cut(root: "_Node", best: Incumbent, budget: Budget) -> Bound:
+    """Depth first, so that few LPs are in memory at a time."""
+    root.tighten()
+    if best.meets(root.bound) or budget.expired:
+        return root.bound
+    budget.observer.stage("branch and cut")
+    waiting = root.children()
+    while waiting and not budget.expired:
+        waiting[-1].tighten()
+        if best.meets(waiting[-1].bound):
+            waiting.pop()
+        elif not budget.expired:
+            waiting[-1:] = waiting[-1].children()
+    return Bound(min((node.bound.value for node in waiting), default=best.cost), "branch and cut")
+
+
+class _Node:
+    """The trees of a core that use only the LP's usable arcs, and hold all of the LP's terminals."""
+
+    def __init__(self, core: Core, bound: Bound, best: Incumbent, budget: Budget) -> None:
+        self.core, self.bound, self.best, self.budget = core, bound, best, budget
+        self.lp = CutLP(core.problem, budget)
+
+    def tighten(self) -> None:
+        """Cut, fix and attempt until the bound meets the best tree, or stalls."""
+        work = tried_work = _FIRST_WORK
+        tried_edges, gaps = self.core.problem.m, []
+        for turn in itertools.count(1):
+            gaps.append(min([self._solve_lp(turn, work), *gaps[-1:]]))
+            work += self.lp.work
+            stalled = turn > _STALL_ROUNDS and gaps[-1] >= _STALL_GAP * gaps[-1 - _STALL_ROUNDS]
+            edges = np.count_nonzero(self.lp.usable_edges)
+            if not self._is_over and (stalled or edges < _RETRY_EDGES * tried_edges or work > 2 * tried_work):
+                tried_edges, tried_work = edges, work
+                self.bound = self.bound.raised(self._attempt(self.lp.usable_edges, _EXACT_SHARE * work))
+            if self._is_over or stalled:
+                return
+            self.lp.separate()
+
+    def children(self) -> list["_Node"]:
+        """Without and with the vertex that the LP is least sure of.
+
+        There is one, because a dual ascent solves a core whose vertices are all terminals.
+        """
+        vertex = self.lp.most_fractional_vertex()
+        children = [copy.copy(self), copy.copy(self)]
+        children[0].lp, children[1].lp = self.lp.without(vertex), self.lp.including(vertex)
+        return children
+
+    @property
+    def _is_over(self) -> bool:
+        return self.best.meets(self.bound) or self.budget.expired
+
+    def _solve_lp(self, turn: int, work: float) -> float:
+        """Take a bound, trees and useless arcs from the LP, and return its gap."""
+        core, best, lp = self.core, self.best, self.lp
+        dual = lp.solve()
+        self.bound = self.bound.raised(Bound(core.fixed_cost + dual.lower_bound, "the directed cut LP"))
+        if not self._is_over:
+            guide = lp.discounted_lengths()
+            best.offer(core, guided_tree(core, lp.plain_graph, nth_root(core, turn), guide, self.budget))
+        if not self._is_over and turn % _SUPPORT_ROUNDS == 0:
+            self._attempt(lp.edge_values > _SUPPORT_VALUE, _SUPPORT_SHARE * work)
+        if not self._is_over:
+            lp.forbid(useless_arcs(lp.graph, dual, best.to_beat(core)))
+        return best.to_beat(core) - dual.bound / dual.scale
+
+    def _attempt(self, edges: Design, work: float) -> Bound:
+        part = self.core.with_terminals(self.lp.graph.terminal)
+        part.delete(~edges)
+        return attempt(part, self.best, work, self.budget)
