@@ -19,6 +19,10 @@ class PaceError(ValueError):
         self.cause, self.line = cause, line
 
 
+class NotATree(PaceError):
+    """The text is well formed, but breaks the first property of a decomposition."""
+
+
 def _lines(text: str, first_line: int) -> Iterator[_Line]:
     """The words of each line that is neither blank nor a comment."""
     for number, line in enumerate(text.lower().split("\n"), first_line):
@@ -103,7 +107,7 @@ def parse_td(text: str, first_line: int = 1) -> tuple[Bags, int]:
 
 def _rooted(count: int, edges: list[list[int]]) -> list[int]:
     if len(edges) >= count:
-        raise PaceError("the bags do not form a tree: there is a cycle")
+        raise NotATree("the bags do not form a tree: there is a cycle")
     neighbours: list[list[int]] = [[] for _ in range(count)]
     for s, t in edges:
         neighbours[s].append(t)
@@ -115,7 +119,7 @@ def _rooted(count: int, edges: list[list[int]]) -> list[int]:
                 parent[other] = bag
                 reached.append(other)
     if len(reached) < count:
-        raise PaceError(f"the bags do not form a tree: no path joins bags 1 and {parent.index(-2) + 1}")
+        raise NotATree(f"the bags do not form a tree: no path joins bags 1 and {parent.index(-2) + 1}")
     return parent
 
 

@@ -20,6 +20,7 @@ COMMANDS = {
     "solve": "find the cheapest design that meets the demands",
     "verify": "check a saved design against its instance",
     "info": "describe a file: sizes, columns, demands, feasibility and width",
+    "decompose": "find, balance or validate a tree decomposition",
     "sparsify": "shrink a graph, keeping its terminal cuts up to c",
     "connectivity": "answer edge-connectivity queries along a log of changes",
     "generate": "write a seeded random instance",

@@ -1,0 +1,122 @@
+"""`twdp decompose`."""
+
+from __future__ import annotations
+
+import json
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from twdp.cli import options
+from twdp.cli.console import Exit
+from twdp.errors import InputError, VerificationError
+from twdp.wording import aligned, counted, quoted
+
+if TYPE_CHECKING:
+    from decompositions.bags import Bags
+    from twdp.formats.network import Network
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help=options.FILE_HELP)
+    add(
+        "--time-limit", type=options.seconds, metavar="S", help="search this long (default: greedy runs only)"
+    )
+    add("--exact", action="store_true", help="go on until the width is proved optimal")
+    add("--seed", type=options.seed, default=0, metavar="N", help="default: 0")
+    add("--balanced", action="store_true", help="binary and of logarithmic height, with width up to 3w + 2")
+    add("--validate", metavar="X.td", help="check this decomposition, and use it in place of a new one")
+    add("-o", "--output", metavar="X.td", help="save the decomposition; - prints it; X.gr saves the graph")
+    add("--json", action="store_true", help="print the summary as JSON")
+    options.add_plot_flag(parser)
+    options.add_file_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from decompositions.balance import balance
+    from decompositions.pace import format_gr, format_td
+    from twdp.formats.output import check_outputs, write_text
+
+    _check(arguments)
+    check_outputs([arguments.output, arguments.plot], [arguments.file, arguments.validate])
+    network = options.read_graph(arguments.file, arguments)
+    n, lower_bound = len(network.labels), None
+    if arguments.validate is None:
+        bags, lower_bound = _searched(network, arguments)
+    else:
+        bags = _validated(network, arguments.validate)
+    is_proved = bags.width == lower_bound
+    bags = balance(bags) if arguments.balanced else bags
+
+    if arguments.output is not None:
+        is_graph = arguments.output.lower().endswith(".gr")
+        text = format_gr(n, network.tail, network.head) if is_graph else format_td(bags, n)
+        write_text(arguments.output, [text])
+    if arguments.plot is not None:
+        from twdp.plots.decomposition import plot_decomposition
+
+        plot_decomposition(network, bags, arguments.plot)
+    if arguments.output != "-":
+        print(_summary(network, bags, lower_bound, arguments.json))
+    return Exit.STOPPED if arguments.exact and not is_proved else Exit.DONE
+
+
+def _check(arguments: Namespace) -> None:
+    options.check_plot(arguments.plot)
+    if arguments.validate is not None and (arguments.exact or arguments.time_limit is not None):
+        raise InputError("--validate makes no decomposition, so --exact and --time-limit do not apply")
+    if arguments.json and arguments.output == "-":
+        raise InputError("--json and -o - would both print to standard output")
+    if arguments.file == arguments.validate == "-":
+        raise InputError("the network and the decomposition cannot both come from standard input")
+
+
+def _searched(network: Network, arguments: Namespace) -> tuple[Bags, int]:
+    from decompositions.search import narrowest
+    from decompositions.shape import compact
+    from twdp.cli.progress import progress
+
+    graph = len(network.labels), network.tail, network.head
+    with progress() as observer:
+        observer.stage("decomposing")
+        bags, lower_bound = narrowest(*graph, arguments.seed, arguments.time_limit, arguments.exact)
+    if network.decomposition is not None and network.decomposition.width < bags.width:
+        bags = network.decomposition
+    return compact(bags), lower_bound
+
+
+def _validated(network: Network, file: str) -> Bags:
+    from decompositions.pace import NotATree, PaceError, parse_td
+    from decompositions.validation import first_fault
+    from twdp.formats.source import load
+
+    source, n = load(file), len(network.labels)
+    try:
+        bags, stated = parse_td(source.text)
+    except NotATree as error:
+        raise VerificationError(f"{source.name}: {error}") from None
+    except PaceError as error:
+        raise source.error(error.cause, error.line) from None
+    if stated != n:
+        raise VerificationError(f"{source.name}: it is for {stated:,} vertices, but the network has {n:,}")
+    if fault := first_fault(n, network.tail, network.head, bags, lambda v: quoted(network.labels[v])):
+        raise VerificationError(f"{source.name}: {fault}")
+    return bags
+
+
+def _summary(network: Network, bags: Bags, lower_bound: int | None, as_json: bool) -> str:
+    from decompositions.shape import depths
+
+    count, height, is_optimal = len(bags.parent), int(depths(bags.parent).max()), bags.width == lower_bound
+    if as_json:
+        width = {"width": bags.width, "lower_bound": lower_bound, "optimal": is_optimal}
+        return json.dumps({**width, "bags": count, "height": height})
+    verdict = "proved optimal" if is_optimal else f"the treewidth is at least {lower_bound}"
+    size = counted(len(network.labels), "vertex", "vertices"), counted(len(network.tail), "edge")
+    return aligned(
+        [
+            ("network", ", ".join(size)),
+            ("width", f"{bags.width} ({'a valid decomposition' if lower_bound is None else verdict})"),
+            ("tree", f"{counted(count, 'bag')}, height {height:,}"),
+        ]
+    )
