@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from decompositions._jit import kernel, subroutine
 from decompositions.bags import Bags, Ints
+from decompositions.graph import Graph, induced
 
 ARCS, ELIMINATED = 0, 1
 
@@ -53,11 +54,52 @@ def enlarged(graph: EliminationGraph) -> EliminationGraph:
     return larger
 
 
+class Remainder(NamedTuple):
+    """The bags of the eliminated vertices, and the simple graph on the other `vertices`."""
+
+    start: NDArray[np.int64]
+    members: Ints
+    vertices: Ints
+    graph: Graph
+
+    @property
+    def width(self) -> int:
+        return int(np.diff(self.start).max(initial=0)) - 1
+
+
+def remainder(graph: EliminationGraph) -> Remainder:
+    remains, ends = graph.position < 0, graph.target[: graph.count[ARCS]]
+    rest = induced(Graph(len(remains), ends[::2], ends[1::2]), remains)
+    start = graph.start[: graph.count[ELIMINATED] + 1]
+    return Remainder(start, graph.members[: start[-1]], np.flatnonzero(remains).astype(np.int32), rest)
+
+
+def order_of(tree: Bags) -> Ints:
+    """The vertices of an elimination tree, in their order."""
+    return tree.members[tree.start[:-1]]
+
+
+def linked(n: int, start: NDArray[np.int64], members: Ints) -> Bags:
+    """The elimination tree with these bags, each led by its vertex. The last holds all that lead none."""
+    tree = Bags(np.empty(len(start) - 1, np.int32), start, members)
+    position = np.full(n, len(start) - 2, np.int32)
+    position[order_of(tree)] = np.arange(len(start) - 1)
+    _link_bags(start, members, position, tree.parent)
+    return tree
+
+
+def completed(rest: Remainder, tree: Bags) -> Bags:
+    """The bags so far, followed by an elimination tree or the single bag of the remaining graph."""
+    n, start, members = len(rest.start) - 1 + rest.graph.n, rest.start, rest.members
+    if rest.graph.n:
+        start = np.concatenate([start, start[-1] + tree.start[1:]])
+        members = np.concatenate([members, rest.vertices[tree.members]])
+    return linked(n, start, members) if n else tree
+
+
 def bags_of(graph: EliminationGraph) -> Bags:
     """The elimination tree of a graph whose vertices are all gone."""
-    parent = np.empty(len(graph.first), np.int32)
-    _link_bags(graph.start, graph.members, graph.position, parent)
-    return Bags(parent, graph.start, graph.members[: graph.start[-1]].copy())
+    return linked(len(graph.first), graph.start, graph.members[: graph.start[-1]].copy())
 
 
 @subroutine

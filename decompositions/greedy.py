@@ -2,6 +2,8 @@
 
 The fill of a vertex is its pairs of neighbours less its triangles, and triangles are counted as edges come
 and go. For a result of width w, both rules take O(n · w² · log n) time.
+
+The same loop runs the two rules that leave a minor of the graph: safe elimination and contraction.
 """
 
 from collections.abc import Callable
@@ -16,20 +18,26 @@ from decompositions.elimination import (
     ARCS,
     ELIMINATED,
     EliminationGraph,
+    Remainder,
     add_edge,
     adjacent,
     bags_of,
+    completed,
     empty_graph,
     enlarged,
     list_neighbours,
+    remainder,
 )
+from decompositions.graph import Graph
 from decompositions.heap import Heap, full_heap, settle
 
 Rule = Literal["min-degree", "min-fill"]
+Expired = Callable[[], bool] | None
 
-_MIN_DEGREE, _MIN_FILL, _BY_RANK = range(3)
+_MIN_FILL, _SAFE, _MIN_DEGREE, _CONTRACT, _BY_RANK = range(5)
+"""The rules up to `_SAFE` count triangles."""
 _RULES = {"min-degree": _MIN_DEGREE, "min-fill": _MIN_FILL}
-_PAUSED, _OUT_OF_ROOM, _TOO_WIDE = range(3)
+_PAUSED, _OUT_OF_ROOM, _STUCK = range(3)
 _WORK_PER_CALL = 1 << 20
 _INELIGIBLE = 1 << 62
 
@@ -37,6 +45,7 @@ _INELIGIBLE = 1 << 62
 class _Scores(NamedTuple):
     rule: int
     max_width: int
+    keep: int  # How many vertices to leave.
     rank: Ints  # Breaks ties.
     triangles: NDArray[np.int64]
     scratch: Ints
@@ -51,7 +60,7 @@ def greedy_bags(
     rule: Rule = "min-fill",
     seed: int = 0,
     max_width: int | None = None,
-    expired: Callable[[], bool] | None = None,
+    expired: Expired = None,
 ) -> Bags | None:
     """An elimination tree: node `t` is the bag of the `t`-th vertex eliminated, which is its first member.
 
@@ -60,47 +69,76 @@ def greedy_bags(
     """
     if rule not in _RULES:
         raise ValueError(f"unknown rule {rule!r}: choose 'min-degree' or 'min-fill'")
+    return _complete(tail, head, _RULES[rule], _ranks(n, seed), max_width, expired)
+
+
+def ordered_bags(graph: Graph, order: Ints, expired: Expired = None) -> Bags | None:
+    """The elimination tree of a given order of all vertices."""
+    rank = np.empty(graph.n, np.int32)
+    rank[order] = np.arange(graph.n)
+    return _complete(graph.tail, graph.head, _BY_RANK, rank, None, expired)
+
+
+def hurried_bags(graph: Graph, seed: int, expired: Expired) -> Bags:
+    """Min-degree for as long as there is time, and one last bag for the vertices that remain."""
+    rest = remainder(_run(graph.tail, graph.head, _MIN_DEGREE, _ranks(graph.n, seed), graph.n, 0, expired))
+    return completed(rest, single_bag(rest.graph.n))
+
+
+def safely_eliminated(graph: Graph, bound: int, expired: Expired = None) -> Remainder:
+    """Eliminate the vertices whose neighbours are a clique, or at most `bound` and a clique but for one.
+
+    Both steps leave a minor. No bag is wider than the treewidth or `bound`, whichever is more.
+    """
+    return remainder(_run(graph.tail, graph.head, _SAFE, _ranks(graph.n, 0), bound, 0, expired))
+
+
+def contracted(graph: Graph, keep: int, seed: int, expired: Expired = None) -> Remainder:
+    """Merge a vertex of least degree into the neighbour that shares fewest neighbours, until `keep` remain.
+
+    No minor's least degree exceeds the treewidth, so the widest of these "bags" is a lower bound.
+    """
+    return remainder(_run(graph.tail, graph.head, _CONTRACT, _ranks(graph.n, seed), graph.n, keep, expired))
+
+
+def _ranks(n: int, seed: int) -> Ints:
     rank = np.empty(n, np.int32)
     _draw_ranks(rank, seed % (1 << 31))
-    return _run(tail, head, _RULES[rule], rank, max_width, expired)
+    return rank
 
 
-def ordered_bags(
-    tail: Ints,
-    head: Ints,
-    order: Ints,
-    max_width: int | None = None,
-    expired: Callable[[], bool] | None = None,
-) -> Bags | None:
-    """The same for a given order of all vertices. A vertex with over `max_width` neighbours is put off."""
-    rank = np.empty(len(order), np.int32)
-    rank[order] = np.arange(len(order))
-    return _run(tail, head, _BY_RANK, rank, max_width, expired)
-
-
-def _run(
-    tail: Ints, head: Ints, rule: int, rank: Ints, max_width: int | None, expired: Callable[[], bool] | None
+def _complete(
+    tail: Ints, head: Ints, rule: int, rank: Ints, max_width: int | None, expired: Expired
 ) -> Bags | None:
     n = len(rank)
     if n == 0:
         return single_bag(0)
-    limit = n if max_width is None else int(min(max_width, n))
+    graph = _run(tail, head, rule, rank, n if max_width is None else int(min(max_width, n)), 0, expired)
+    return bags_of(graph) if graph.count[ELIMINATED] == n else None
+
+
+def _run(
+    tail: Ints, head: Ints, rule: int, rank: Ints, limit: int, keep: int, expired: Expired
+) -> EliminationGraph:
+    n = len(rank)
     lists = np.empty(n, np.int32), np.zeros(n + 1, np.int32), np.zeros(n, np.bool_)
-    scores = _Scores(rule, limit, rank, np.zeros(n, np.int64), *lists)
-    graph, heap = empty_graph(n, len(tail) + min(2 * n, 4096) + n // 2), full_heap(n)
+    scores = _Scores(rule, limit, keep, rank, np.zeros(n, np.int64), *lists)
+    graph, heap = empty_graph(n, len(tail) + min(2 * n, 4096) + n // 2 + 1), full_heap(n)
     _load(graph, np.require(tail, np.int32, "CW"), np.require(head, np.int32, "CW"))
-    if graph.count[ARCS] > 2 * n * limit:
-        return None
-    if rule == _MIN_FILL:
-        _count_triangles(graph, scores.triangles, scores.scratch)
+    if rule != _SAFE and graph.count[ARCS] > 2 * n * limit:
+        return graph
+    counted = 0
+    while rule <= _SAFE and counted < graph.count[ARCS] // 2:
+        if counted and expired and expired():
+            return graph
+        counted = _count_triangles(graph, scores.triangles, scores.scratch, counted)
     scores.stale[0], scores.stale[1:] = n, heap.vertex
-    while graph.count[ELIMINATED] < n:
-        status = _eliminate(graph, heap, scores)
-        if status == _TOO_WIDE or (expired and graph.count[ELIMINATED] < n and expired()):
-            return None
+    while (status := _eliminate(graph, heap, scores)) != _STUCK and graph.count[ELIMINATED] < n - keep:
+        if expired and expired():
+            break
         if status == _OUT_OF_ROOM:
             graph = enlarged(graph)
-    return bags_of(graph)
+    return graph
 
 
 @kernel
@@ -130,12 +168,16 @@ def _common_neighbours(graph: EliminationGraph, u: int, v: int, out: Ints) -> in
 
 
 @kernel
-def _count_triangles(graph: EliminationGraph, triangles: NDArray[np.int64], scratch: Ints) -> None:
-    for edge in range(graph.count[ARCS] // 2):
-        for i in range(
-            _common_neighbours(graph, graph.target[2 * edge], graph.target[2 * edge + 1], scratch)
-        ):
+def _count_triangles(graph: EliminationGraph, triangles: NDArray[np.int64], scratch: Ints, edge: int) -> int:
+    """Count the triangles on the edges from `edge` on for a short while, and return the next edge."""
+    work = 0
+    while edge < graph.count[ARCS] // 2 and work < 8 * _WORK_PER_CALL:
+        u, v = graph.target[2 * edge], graph.target[2 * edge + 1]
+        for i in range(_common_neighbours(graph, u, v, scratch)):
             triangles[scratch[i]] += 1
+        work += graph.degree[u] if graph.degree[u] < graph.degree[v] else graph.degree[v]
+        edge += 1
+    return edge
 
 
 @subroutine
@@ -148,13 +190,15 @@ def _touch(scores: _Scores, v: int) -> None:
 
 @subroutine
 def _key(scores: _Scores, v: int, degree: int) -> int:
+    fill = degree * (degree - 1) // 2 - scores.triangles[v]
+    if scores.rule == _SAFE:
+        return degree << 32 | v if fill == 0 or fill < degree <= scores.max_width else _INELIGIBLE
     if degree > scores.max_width:
         return _INELIGIBLE
     if scores.rule == _BY_RANK:
         return scores.rank[v]
-    if scores.rule == _MIN_DEGREE:
+    if scores.rule != _MIN_FILL:
         return degree << 24 | scores.rank[v]
-    fill = degree * (degree - 1) // 2 - scores.triangles[v]
     return (
         (fill if fill < 1 << 25 else 1 << 25) << 36
         | (degree if degree < 4095 else 4095) << 24
@@ -163,13 +207,28 @@ def _key(scores: _Scores, v: int, degree: int) -> int:
 
 
 @subroutine
-def _make_clique(graph: EliminationGraph, scores: _Scores, begin: int, end: int) -> int:
-    """Join `members[begin:end]` in pairs, and return the work that it took."""
-    work = (end - begin) * (end - begin)
+def _lead_with_loneliest(graph: EliminationGraph, begin: int, end: int) -> int:
+    """Move to the front the one of `members[begin:end]` that misses most others, and say how many."""
+    members, most, leader = graph.members, 0, begin
     for i in range(begin, end):
-        for j in range(begin, i):
+        missed = -1
+        for j in range(begin, end):
+            missed += not adjacent(graph.edge_set, members[i], members[j])
+        if missed > most or (missed == most and graph.degree[members[i]] < graph.degree[members[leader]]):
+            most, leader = missed, i
+    if most:
+        members[begin], members[leader] = members[leader], members[begin]
+    return most
+
+
+@subroutine
+def _join(graph: EliminationGraph, scores: _Scores, begin: int, leaders_end: int, end: int) -> int:
+    """Join each of `members[begin:leaders_end]` to all of `members[begin:end]`. Returns the work done."""
+    work = (end - begin) * (end - begin)
+    for i in range(begin, leaders_end):
+        for j in range(i + 1, end):
             u, v = graph.members[i], graph.members[j]
-            if add_edge(graph, u, v) and scores.rule == _MIN_FILL:
+            if add_edge(graph, u, v) and scores.rule <= _SAFE:
                 common = _common_neighbours(graph, u, v, scores.scratch)
                 scores.triangles[u] += common
                 scores.triangles[v] += common
@@ -184,7 +243,7 @@ def _make_clique(graph: EliminationGraph, scores: _Scores, begin: int, end: int)
 def _eliminate(graph: EliminationGraph, heap: Heap, scores: _Scores) -> int:
     """Eliminate vertices for a short while, and say why it stopped."""
     n, work = len(graph.first), 0
-    while graph.count[ELIMINATED] < n and work < _WORK_PER_CALL:
+    while graph.count[ELIMINATED] < n - scores.keep and work < _WORK_PER_CALL:
         node = graph.count[ELIMINATED]
         for i in range(scores.stale[0]):
             u = scores.stale[i + 1]
@@ -192,17 +251,24 @@ def _eliminate(graph: EliminationGraph, heap: Heap, scores: _Scores) -> int:
             if graph.position[u] < 0:
                 settle(heap, n - node, np.int64(heap.slot_of[u]), u, _key(scores, u, graph.degree[u]))
         scores.stale[0] = 0
+        if heap.key[0] == _INELIGIBLE:
+            return _STUCK
         v = heap.vertex[0]
         degree = graph.degree[v]
-        if degree > scores.max_width:
-            return _TOO_WIDE
-        if graph.count[ARCS] + degree * degree > len(graph.target):
+        fill = degree * (degree - 1) // 2 - scores.triangles[v]
+        if graph.count[ARCS] + 2 * (degree if scores.rule == _CONTRACT else fill) > len(graph.target):
             return _OUT_OF_ROOM
         begin = graph.start[node] + 1
         graph.members[begin - 1] = v
         end = graph.start[node + 1] = list_neighbours(graph, v, graph.members, begin)
-        if 2 * scores.triangles[v] != degree * (degree - 1):
-            work += _make_clique(graph, scores, begin, end)
+        leaders_end = end
+        if fill and (scores.rule == _SAFE or scores.rule == _CONTRACT):
+            leaders_end = begin + 1
+            if _lead_with_loneliest(graph, begin, end) < fill and scores.rule == _SAFE:
+                settle(heap, n - node, np.int64(0), v, np.int64(_INELIGIBLE))
+                continue
+        if fill:
+            work += _join(graph, scores, begin, leaders_end, end)
         work += 8 + degree
         graph.position[v] = node
         graph.count[ELIMINATED] += 1
@@ -211,6 +277,7 @@ def _eliminate(graph: EliminationGraph, heap: Heap, scores: _Scores) -> int:
         for i in range(begin, end):
             u = graph.members[i]
             graph.degree[u] -= 1
-            scores.triangles[u] -= degree - 1
+            if scores.rule <= _SAFE:
+                scores.triangles[u] -= degree - 1
             _touch(scores, u)
     return _PAUSED

@@ -1,18 +1,28 @@
-"""Searching for narrow decompositions."""
+"""Searching for narrow decompositions: reduce, start greedily, then improve and prove in turns."""
 
-import time
 from collections.abc import Iterator
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from decompositions.bags import Bags, Ints
-from decompositions.greedy import greedy_bags
+from decompositions.bags import Bags, Ints, single_bag
+from decompositions.clock import Clock
+from decompositions.graph import Graph
+from decompositions.greedy import greedy_bags, hurried_bags
+from decompositions.improve import Improver, lightness
+from decompositions.reduction import Core, core_of
+
+_RESTARTS = 8
+_RESTART_WORK = 1 << 22
+"""Greedy restarts end when the squares of their bags' sizes add up to this."""
+_GRACE_PER_EDGE = 4e-6
+"""The seconds by which the first decomposition may overrun a limit: enough for a narrow graph."""
 
 
 class Found(NamedTuple):
+    """The bags are optimal if their width meets the bound."""
+
     bags: Bags
     lower_bound: int
 
@@ -20,24 +30,59 @@ class Found(NamedTuple):
 def candidates(
     n: int, tail: Ints, head: Ints, seed: int, seconds: float, stop: NDArray[np.uint8]
 ) -> Iterator[Bags]:
-    """Decompositions that are no wider than the one before, until time is up or `stop[0]` is set."""
-    deadline, width = time.monotonic() + seconds, n
+    """Decompositions, each narrower than the last or as narrow and lighter.
 
-    def expired() -> bool:
-        return bool(stop[0]) or time.monotonic() >= deadline
-
-    for attempt in count(seed):
-        if expired():
-            return
-        if bags := greedy_bags(n, tail, head, "min-fill", attempt, width, expired):
-            width = bags.width
-            yield bags
+    They end when `seconds` have passed or `stop[0]` is set, or at once if the safe rules leave nothing.
+    """
+    clock = Clock(seconds, stop)
+    if clock.expired():
+        return
+    core = core_of(Graph(n, tail, head), clock.expired)
+    tree = None if clock.expired() else greedy_bags(*core.graph, "min-fill", seed, None, clock.expired)
+    if tree is None:
+        return
+    yield core.expanded(tree)
+    improver = Improver(core.graph, tree, seed, clock)
+    while core.graph.n and not clock.expired():
+        is_stuck = False
+        if tree.width > core.lower_bound:
+            improver.narrow()
+            is_stuck = improver.narrowest.width == tree.width
+        if (is_stuck or tree.width <= core.lower_bound) and not clock.expired():
+            improver.lighten()
+        if improver.lightest is not tree:
+            tree = improver.lightest
+            yield core.expanded(tree)
 
 
 def narrowest(n: int, tail: Ints, head: Ints, seed: int, seconds: float | None, exact: bool) -> Found:
-    best = greedy_bags(n, tail, head, "min-fill", seed)
-    assert best is not None
-    for bags in candidates(n, tail, head, seed, seconds or 0.0, np.zeros(1, np.uint8)):
-        best = bags
-    # Min-fill is exact on forests.
-    return Found(best, min(best.width, 2))
+    """The best of a few greedy runs, or with `seconds` or `exact`, of a search that ends at a proof."""
+    clock = Clock(seconds)
+    with clock.excusing_compilation():
+        with clock.reserving(-_GRACE_PER_EDGE * (n + len(tail)) - 0.02):
+            core = core_of(Graph(n, tail, head), clock.expired)
+            tree = hurried_bags(core.graph, seed, clock.expired) if core.graph.n else single_bag(0)
+        bound = core.lower_bound
+        if len(tree.parent) == core.graph.n:
+            tree = _restarted(core, tree, seed, clock)
+            if exact or seconds is not None:
+                tree, bound = _searched(core, Improver(core.graph, tree, seed, clock), exact, clock)
+        return Found(core.expanded(tree), bound)
+
+
+def _restarted(core: Core, tree: Bags, seed: int, clock: Clock) -> Bags:
+    work = 0
+    for attempt in range(_RESTARTS):
+        if tree.width <= core.lower_bound or work > _RESTART_WORK or clock.expired():
+            break
+        rival = greedy_bags(*core.graph, "min-fill", seed * _RESTARTS + attempt, tree.width, clock.expired)
+        tree = min(tree, rival or tree, key=lightness)
+        work += int(np.square(np.diff(tree.start)).sum())
+    return tree
+
+
+def _searched(core: Core, improver: Improver, exact: bool, clock: Clock) -> Found:
+    bound = core.lower_bound
+    while improver.narrowest.width > bound and not clock.expired():
+        improver.narrow()
+    return Found(improver.lightest, bound)

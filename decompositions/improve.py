@@ -1,0 +1,128 @@
+"""Making an elimination tree narrower or lighter, one round at a time.
+
+A round anneals or dissects the whole graph, or the regions around its largest bags. Rounds grow longer while
+they fail. Their effort is counted and not timed, so a seed gives the same trees on any machine.
+"""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from decompositions.anneal import Annealer
+from decompositions.bags import Bags
+from decompositions.clock import Clock
+from decompositions.dissection import dissected
+from decompositions.elimination import order_of
+from decompositions.graph import Graph
+from decompositions.greedy import greedy_bags, ordered_bags
+from decompositions.regions import Regions
+
+_EXTENTS = 56, 120, 240, 480, 1000
+_STEPS_PER_VERTEX = 4000
+_SECONDS_PER_STEP = 3e-9
+_MOST_PATIENCE = 200
+_GROWTH = 6.0
+"""The factor by which one more vertex in a bag raises its weight."""
+
+_Score = Callable[[Bags], tuple[float, ...]]
+_Method = Callable[[Graph, Bags], Bags | None]
+
+
+def narrowness(tree: Bags) -> tuple[float, ...]:
+    """The width, then how many bags have each size, from the largest down. Less is better."""
+    return tree.width, *np.bincount(np.diff(tree.start))[::-1].tolist()
+
+
+def lightness(tree: Bags) -> tuple[float, ...]:
+    """The width, then the sum of the bags' weights."""
+    return tree.width, float((_GROWTH ** (np.diff(tree.start) - tree.width)).sum())
+
+
+class Improver:
+    """Holds the narrowest tree so far, and the lightest of that width."""
+
+    def __init__(self, graph: Graph, tree: Bags, seed: int, clock: Clock) -> None:
+        self.graph, self.narrowest, self.lightest = graph, tree, tree
+        self.effort = 0.0
+        """Roughly the seconds that the rounds so far take."""
+        self._rng, self._clock = np.random.default_rng(seed % (1 << 64)), clock
+        self._rounds, self._patience, self._stride = 0, 1.0, 1
+        self._rebuild_seconds = 1e-7 * len(tree.members)
+
+    def offer(self, tree: Bags | None) -> None:
+        if tree is not None:
+            self.narrowest = min(tree, self.narrowest, key=narrowness)
+            self.lightest = min(self.lightest, tree, key=lightness)
+
+    def narrow(self) -> None:
+        before, self._rounds = self.narrowest, self._rounds + 1
+        if self._rounds % 5 == 0 or (self._rounds == 1 and self.graph.n > _EXTENTS[2]):
+            self._restart()
+            return
+        self._stride = 1 + int(self._rng.integers(1 + before.width // 10))
+        self.offer(self._in_regions(before, self._narrowed, narrowness, before.width - self._stride + 1))
+        self._patience *= 0.8 if self.narrowest.width < before.width else 1.12
+        self._patience = min(max(self._patience, 1), _MOST_PATIENCE)
+
+    def lighten(self) -> None:
+        self.offer(self._in_regions(self.lightest, self._lightened, lightness, self.lightest.width - 2))
+
+    def _restart(self) -> None:
+        """Dissect from scratch. The result competes after the annealing that its rival has had too."""
+        tree = self._dissected(self.graph, self.narrowest)
+        self.offer(tree)
+        while tree is not None and tree.width >= self.narrowest.width and not self._clock.expired():
+            self._stride = max(tree.width - self.narrowest.width, 1 + tree.width // 12)
+            last, tree = (
+                tree,
+                self._in_regions(tree, self._narrowed, narrowness, tree.width - self._stride + 1),
+            )
+            self.offer(tree)
+            if tree is None or tree.width >= last.width:
+                break
+
+    def _in_regions(self, tree: Bags, method: _Method, score: _Score, least: int) -> Bags | None:
+        """Apply the method around the bags of width `least` or more, and keep what scores no worse."""
+        extents = [extent for extent in _EXTENTS if extent >= min(5 * tree.width, _EXTENTS[-1])]
+        extent = self._rng.choice(extents[: 2 + int(self._patience)])
+        self._target = tree.width - self._stride
+        if self.graph.n <= 1.5 * extent:
+            return method(self.graph, tree)
+        regions = Regions(self.graph, tree)
+        with self._clock.reserving(2 * self._rebuild_seconds):
+            for nodes in regions.around_largest(least, extent, self._rng):
+                if self._clock.expired():
+                    break
+                torso = regions.torso(nodes)
+                old = ordered_bags(torso.graph, np.arange(torso.graph.n, dtype=np.int32), self._clock.expired)
+                new = old and method(torso.graph, old)
+                if old and new and score(new) <= score(old):
+                    regions.replace(torso, new)
+        began = time.monotonic()
+        rebuilt = regions.rebuilt(self._clock.expired)
+        self._rebuild_seconds = time.monotonic() - began
+        return rebuilt
+
+    def _steps(self, graph: Graph) -> int:
+        steps = int(_STEPS_PER_VERTEX * self._patience * graph.n)
+        self.effort += steps * _SECONDS_PER_STEP
+        return steps
+
+    def _narrowed(self, graph: Graph, tree: Bags) -> Bags | None:
+        annealer, steps = Annealer(graph, tree, self._rng, self._clock.expired), self._steps(graph)
+        annealer.narrow(self._target, steps, self._rng.uniform(0.3, 0.7))
+        annealer.lighten(steps // 12, 0.03)
+        return ordered_bags(graph, annealer.order, self._clock.expired)
+
+    def _lightened(self, graph: Graph, tree: Bags) -> Bags | None:
+        annealer = Annealer(graph, tree, self._rng, self._clock.expired)
+        annealer.lighten(self._steps(graph), self._rng.uniform(0.05, 0.4))
+        return ordered_bags(graph, annealer.order, self._clock.expired)
+
+    def _dissected(self, graph: Graph, tree: Bags) -> Bags | None:
+        expired, tries = self._clock.expired, min(1 + self._rounds // 4, 8)
+        self.effort += 2e-7 * tries * len(tree.members)
+        filled = dissected(graph, tree.width, tries, self._rng, expired)
+        found = greedy_bags(*filled, "min-fill", int(self._rng.integers(1 << 31)), 2 * tree.width, expired)
+        return found and ordered_bags(graph, order_of(found), expired)
