@@ -5,19 +5,27 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparsifiers.batches import edge_connected_components, set_connectivity
+    from sparsifiers.equivalence import Equivalence, equivalent
     from sparsifiers.network import MimickingNetwork, mimicking_network, sparse_certificate
     from sparsifiers.offline import OperationError, offline_connectivity
+    from sparsifiers.parts import expander_decomposition, important_cuts, local_cut, violating_cut
     from sparsifiers.signature import Signature
 
 __all__ = [
+    "Equivalence",
     "MimickingNetwork",
     "OperationError",
     "Signature",
     "edge_connected_components",
+    "equivalent",
+    "expander_decomposition",
+    "important_cuts",
+    "local_cut",
     "mimicking_network",
     "offline_connectivity",
     "set_connectivity",
     "sparse_certificate",
+    "violating_cut",
 ]
 
 # Loaded on first use, so that importing one module of the package does not load the others.
@@ -30,6 +38,12 @@ _MODULE_OF = {
     "Signature": "signature",
     "mimicking_network": "network",
     "sparse_certificate": "network",
+    "Equivalence": "equivalence",
+    "equivalent": "equivalence",
+    "expander_decomposition": "parts",
+    "important_cuts": "parts",
+    "local_cut": "parts",
+    "violating_cut": "parts",
 }
 
 

@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 # loops or parallel edges, capacities from 1 to c, and at least two terminals in each component with an edge.
 METHODS = {
     "auto": "sparsifiers.auto",
+    "expander": "sparsifiers.expander",
+    "intersect": "sparsifiers.intersect",
+    "well-linked": "sparsifiers.well_linked",
 }
 
 

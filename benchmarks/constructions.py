@@ -1,0 +1,74 @@
+"""Size and time of each mimicking-network method, as one Markdown table.
+
+Usage: python benchmarks/constructions.py [FOLDER] [--edges M] [-k K] [-c C]
+
+The three largest STP files of FOLDER join the generated families. Terminals are drawn at random. Times are
+CPU seconds on arrays, after compilation, and every result is compared with its input by `equivalent`.
+"""
+
+import argparse
+import math
+import time
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+import twdp
+from sparsifiers import MimickingNetwork, equivalent
+from sparsifiers.convert import from_networkx, to_networkx
+from sparsifiers.network import METHODS, compress
+
+FAMILIES = {
+    "cubic": lambda m: nx.random_regular_graph(3, m // 3 * 2, 0),
+    "grid": lambda m: nx.grid_2d_graph(*[math.isqrt(m // 2) + 1] * 2),
+    "hexagonal": lambda m: nx.hexagonal_lattice_graph(*[math.isqrt(m // 3)] * 2, with_positions=False),
+    "circular ladder": lambda m: nx.circular_ladder_graph(m // 3),
+    "random": lambda m: nx.gnm_random_graph(m // 2, m, 0),
+}
+
+
+def graphs(edges, folder):
+    for name, make in FAMILIES.items():
+        yield name, make(edges)
+    instances = {path.stem: twdp.read(path) for path in sorted(folder.glob("*.stp"))} if folder else {}
+    for name in sorted(instances, key=lambda name: -instances[name].m)[:3]:
+        yield (
+            name,
+            nx.MultiGraph(zip(instances[name].tail.tolist(), instances[name].head.tolist(), strict=True)),
+        )
+
+
+def cells(G, k, c, methods):
+    G = nx.convert_node_labels_to_integers(G)
+    labelled = from_networkx(G, c)
+    terminals = np.random.default_rng(0).permutation(len(G))[:k].tolist()
+    for method in methods:
+        start = time.process_time()
+        small, vertex_of = compress(labelled.graph, labelled.mask(terminals), c, method)
+        seconds = time.process_time() - start
+        network = MimickingNetwork(to_networkx(small, range(small.n)), dict(enumerate(vertex_of.tolist())))
+        if not equivalent(G, network, terminals, c, exact_up_to=8, samples=200):
+            raise SystemExit(f"{method} changed a terminal cut")
+        yield f"{small.capacity.sum():,} in {seconds:.2f} s"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--edges", type=int, default=100_000)
+    parser.add_argument("-k", type=int, default=100)
+    parser.add_argument("-c", type=int, nargs="+", default=[3])
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
+    arguments = parser.parse_args()
+    list(cells(FAMILIES["hexagonal"](2000), 20, 4, arguments.methods))
+    print("| graph | edges | c | " + " | ".join(f"`{method}`" for method in arguments.methods) + " |")
+    print("|---|" + "---:|" * (2 + len(arguments.methods)))
+    for name, G in graphs(arguments.edges, arguments.folder):
+        for c in arguments.c:
+            row = " | ".join(cells(G, arguments.k, c, arguments.methods))
+            print(f"| {name} | {G.number_of_edges():,} | {c} | {row} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
