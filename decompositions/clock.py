@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 class Clock:
     def __init__(self, seconds: float | None, stop: NDArray[np.uint8] | None = None) -> None:
         self._deadline = math.inf if seconds is None else time.monotonic() + seconds
-        self._stop = stop
+        self._stop, self.is_endless = stop, seconds is None
 
     def expired(self) -> bool:
         return time.monotonic() >= self._deadline or (self._stop is not None and bool(self._stop[0]))

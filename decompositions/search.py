@@ -11,6 +11,7 @@ from decompositions.clock import Clock
 from decompositions.graph import Graph
 from decompositions.greedy import greedy_bags, hurried_bags
 from decompositions.improve import Improver, lightness
+from decompositions.proof import Prover
 from decompositions.reduction import Core, core_of
 
 _RESTARTS = 8
@@ -18,6 +19,8 @@ _RESTART_WORK = 1 << 22
 """Greedy restarts end when the squares of their bags' sizes add up to this."""
 _GRACE_PER_EDGE = 4e-6
 """The seconds by which the first decomposition may overrun a limit: enough for a narrow graph."""
+_PROOF_SHARE, _EXACT_SHARE = 0.5, 3.0
+"""The effort on a proof for each unit of effort on the width."""
 
 
 class Found(NamedTuple):
@@ -82,7 +85,24 @@ def _restarted(core: Core, tree: Bags, seed: int, clock: Clock) -> Bags:
 
 
 def _searched(core: Core, improver: Improver, exact: bool, clock: Clock) -> Found:
-    bound = core.lower_bound
-    while improver.narrowest.width > bound and not clock.expired():
+    prover = Prover(core.graph, core.lower_bound, clock)
+    proof, is_proving, effort = None, True, 0.0
+
+    def is_open() -> bool:
+        return improver.narrowest.width > prover.lower_bound and not clock.expired()
+
+    while is_open():
+        width = improver.narrowest.width
         improver.narrow()
-    return Found(improver.lightest, bound)
+        if improver.narrowest.width < width:
+            continue
+        proof = proof or prover.steps(improver.lightest)
+        while (
+            is_proving and is_open() and effort < improver.effort * (_EXACT_SHARE if exact else _PROOF_SHARE)
+        ):
+            step = next(proof, None)
+            is_proving, effort = step is not None, effort + (step or 0)
+        improver.offer(prover.optimum)
+        if not is_proving and clock.is_endless:
+            break
+    return Found(improver.lightest, prover.lower_bound)
