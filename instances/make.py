@@ -1,11 +1,14 @@
-"""Write this folder's STP files again: `pip install topohub wntr`, then `python instances/make.py`."""
+"""Write this folder's instances and answers again, with the packages topohub and wntr installed."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
-from twdp import Instance
+from twdp import Instance, solve
+from twdp.formats.output import write_text
 from twdp.formats.stp import stp_lines
 from twdp.generate import generate
 from twdp.instance import Coordinates
@@ -58,24 +61,34 @@ def with_demands(graph: nx.MultiGraph, c: int, share: float) -> Instance:
     )
 
 
-def write(name: str, instance: Instance, remark: str) -> None:
-    text = "".join(stp_lines(instance)).replace(
-        f'Name "{instance.name}"', f'Name "{name}"\nRemark "{remark}"'
-    )
-    (FOLDER / f"{name}.stp").write_text(text, newline="\n")
+def examples() -> Iterator[tuple[str, Instance, str]]:
+    """Each file's name, instance and remark."""
+    zoo = "from the Internet Topology Zoo (Knight et al., 2011; CC BY 4.0), with generated demands"
+    wntr = "from WNTR (Sandia National Laboratories; Revised BSD), with generated demands"
+    yield "geant", with_demands(telecom("Geant2012"), c=2, share=0.6), f"Geant2012 {zoo}"
+    yield "tata", with_demands(telecom("TataNld"), c=3, share=0.3), f"TataNld {zoo}"
+    yield "net3", with_demands(water("Net3"), c=2, share=0.3), f"Net3 {wntr}"
+    yield "water1000", with_demands(water("Net6", nearest=1000), c=2, share=0.3), f"Part of Net6 {wntr}"
+    yield "ktree", generate("ktree", 200, width=4, c=3, keep=0.7), "Generated"
+    yield "strip", generate("strip", 200, width=3, c=3, mixed=True), "Generated"
+    yield "grid", generate("grid", 100, width=5, c=1), "Generated"
+    yield "rings", generate("rings", 200, c=2), "Generated"
+
+
+def optimum(instance: Instance) -> float | None:
+    """Proved twice: by the DP without reductions, and by branch and cut."""
+    dp, ilp = solve(instance, "dp", reduce=False), solve(instance, "ilp")
+    assert dp.status == ilp.status == "optimal" and dp.cost == ilp.cost
+    return dp.cost
 
 
 def main() -> None:
-    zoo = "from the Internet Topology Zoo (Knight et al., 2011; CC BY 4.0), with generated demands"
-    wntr = "from WNTR (Sandia National Laboratories; Revised BSD), with generated demands"
-    write("geant", with_demands(telecom("Geant2012"), c=2, share=0.6), f"Geant2012 {zoo}")
-    write("tata", with_demands(telecom("TataNld"), c=3, share=0.3), f"TataNld {zoo}")
-    write("net3", with_demands(water("Net3"), c=2, share=0.3), f"Net3 {wntr}")
-    write("water1000", with_demands(water("Net6", nearest=1000), c=2, share=0.3), f"Part of Net6 {wntr}")
-    write("ktree", generate("ktree", 200, width=4, c=3, keep=0.7), "Generated")
-    write("strip", generate("strip", 200, width=3, c=3, mixed=True), "Generated")
-    write("grid", generate("grid", 100, width=5, c=1), "Generated")
-    write("rings", generate("rings", 200, c=2), "Generated")
+    answers = ["name,optimum\n"]
+    for name, instance, remark in examples():
+        text = "".join(stp_lines(replace(instance, name=name)))
+        write_text(FOLDER / f"{name}.stp", [text.replace("\nEND", f'\nRemark "{remark}"\nEND', 1)])
+        answers.append(f"{name}.stp,{optimum(instance)}\n")
+    write_text(FOLDER / "answers.csv", answers)
 
 
 if __name__ == "__main__":
