@@ -1,5 +1,6 @@
 import highspy
 import numpy as np
+import psutil
 import pyscipopt
 import pytest
 
@@ -18,7 +19,7 @@ every_solver = pytest.mark.parametrize("solver", [ilp, flow, maxsat, narrowing],
 @pytest.fixture
 def no_heuristic(monkeypatch):
     """The solver has to find the optimum itself, so a bound that is too high shows."""
-    monkeypatch.setattr(heuristic, "design", lambda problem, *_: np.full(problem.m, problem.c > 0))
+    monkeypatch.setattr(heuristic, "design", lambda problem, *_, **__: np.full(problem.m, problem.c > 0))
 
 
 def assert_optimal(problem, outcome, optimum, case=None):
@@ -97,6 +98,19 @@ def test_the_bound_is_honest_wherever_the_solve_is_interrupted(solver, no_heuris
         outcome = solver.solve(problem, Countdown(looks))
         assert meets_demands(problem, outcome.design), looks
         assert outcome.lower_bound <= optimum, looks
+
+
+def test_the_flow_model_is_solved_in_a_child_process_and_leaves_none(monkeypatch, no_heuristic):
+    monkeypatch.setattr(flow, "_SMALL_MODEL", 0)
+    problem, before = grid_problem(5, 3, seed=1, mixed=True), psutil.Process().children()
+    optimum, outcome = dp.solve(problem, Budget()).lower_bound, flow.solve(problem, Budget())
+    assert_optimal(problem, outcome, optimum)
+    assert "branch" in outcome.proof
+
+    monkeypatch.setattr(flow._Branching, "_fits", lambda self, _: self.budget.cancel("interrupt"))
+    outcome = flow.solve(problem, Budget())
+    assert 0 < outcome.lower_bound <= optimum < problem.cost_of(outcome.design)
+    assert psutil.Process().children() == before
 
 
 def test_models_that_are_too_large_are_refused(monkeypatch, tmp_path):

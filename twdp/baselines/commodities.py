@@ -21,7 +21,7 @@ _MOST_FLOWS = 4_000_000
 
 
 class FlowModel(NamedTuple):
-    """The formulation's columns come first, then the flows."""
+    """The formulation's columns come first, then the flows, which also lie between 0 and 1."""
 
     rows: Rows
     flows: int
@@ -94,7 +94,7 @@ def _write_capacity(
     back = flow[network.twin[slot]]
     if flow[slot] > (-1 if demand == 1 else back):
         put(rows, network.core[slot], np.int64(1))
-        put(rows, flow[slot], np.int64(-1))
+        put(rows, flow[slot], -network.arc_weight if demand == 1 else np.int64(-1))
         if demand == 1:
             put(rows, network.inward[slot], network.arc_weight)
         else:
@@ -115,7 +115,7 @@ def _write(network: Network, commodity: _Commodity, vertices: int, column: int, 
         for slot in range(start[vertex], start[vertex + 1]):
             put(rows, flow[slot], np.int64(1))
             put(rows, flow[network.twin[slot]], np.int64(-1))
-        close(rows, max(demand, network.arc_weight) * (vertex == terminal))
+        close(rows, demand * (vertex == terminal))
         for slot in range(start[vertex], start[vertex + 1]):
             _write_capacity(network, flow, slot, demand, rows)
     for vertex in reached:

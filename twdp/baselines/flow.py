@@ -1,29 +1,33 @@
 """The compact flow model on HiGHS, and its export for other solvers."""
 
+import contextlib
 import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import highspy
 import numpy as np
+import psutil
 
+from twdp import heuristic
+from twdp.baselines import mip
 from twdp.baselines.commodities import FlowModel, flow_model
 from twdp.budget import Budget
 from twdp.errors import InputError
 from twdp.lp.bracket import Bracket
 from twdp.lp.formulation import Formulation
-from twdp.lp.relaxation import add_rows
-from twdp.lp.rows import Values
+from twdp.lp.relaxation import Relaxation
+from twdp.lp.rows import Values, stack
+from twdp.lp.separation import Separator
 from twdp.problem import Outcome, Problem
 
-_PROOF = "the flow model on HiGHS"
 _BYTES_TO_SOLVE, _BYTES_TO_WRITE = 2500, 600
 """For each flow variable."""
 _MOST_TIES = 30
 """Designs within the margin are ruled out one by one. After this many the search ends with a gap."""
-_Status = highspy.HighsModelStatus
+_SMALL_MODEL = 4000
+"""Up to this many columns, HiGHS answers an interrupt promptly."""
 
 
 def solve(problem: Problem, budget: Budget) -> Outcome:
@@ -32,42 +36,68 @@ def solve(problem: Problem, budget: Budget) -> Outcome:
     formulation = Formulation(problem)
     model = flow_model(formulation, budget, _BYTES_TO_SOLVE)
     bracket = Bracket(problem, budget)
-    if model is None or bracket.closed or budget.expired:
-        return bracket.outcome()
-    budget.observer.stage("solving the flow model")
-    unit, margin = bracket.unit, bracket.margin
-    highs = _load(model, np.minimum(formulation.cost, bracket.cost) / unit)
-    gap = max(0.0, 0.9 * bracket.step - 2 * margin)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", gap / unit)
-
-    def interrupt(event: Any) -> None:
-        if budget.expired:
-            event.interrupt()
-
-    highs.cbMipInterrupt += interrupt
-    highs.cbSimplexInterrupt += interrupt
-    for _ in range(_MOST_TIES):
-        limit = bracket.target + 2 * margin + gap
-        highs.setOptionValue("objective_bound", limit / unit)
-        highs.setOptionValue("time_limit", budget.remaining)
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        bound = min(limit, math.inf if status == _Status.kInfeasible else info.mip_dual_bound * unit)
-        values = np.zeros(formulation.size)
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            values = np.round(highs.getSolution().col_value[: formulation.size])
-            bracket.offer(formulation.edge_values(values) > 0)
-            bound = min(bound, info.objective_function_value * unit - gap)
-        if status in _BOUNDED and bound > 0:
-            bracket.prove(math.ceil(bound - margin), _PROOF)
-        if bracket.closed or budget.expired or status != _Status.kOptimal:
-            break
-        add_rows(highs, formulation.without(values))
+    if model is not None and not bracket.closed and not budget.expired:
+        budget.observer.stage("solving the flow model")
+        lp = _relax(formulation, model, bracket, budget)
+        if not bracket.closed and not budget.expired:
+            _Branching(formulation, bracket, budget).solve(lp)
     return bracket.outcome()
 
 
-_BOUNDED = _Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit, _Status.kInterrupt
+def _relax(formulation: Formulation, model: FlowModel, bracket: Bracket, budget: Budget) -> Relaxation:
+    """The LP alone, with the degree rows that it needs, often settles the matter, and in exact arithmetic."""
+    cost = np.append(np.minimum(formulation.cost, bracket.cost), np.zeros(model.flows, np.int64))
+    lp = Relaxation(cost, bracket.unit, purging=False)
+    separator, rows = Separator(formulation, budget), model.rows
+    while rows.size and not bracket.closed and not budget.expired:
+        solved = lp.solve_with(rows, budget)
+        bracket.prove(lp.certificate().bound, "the flow model's LP")
+        if not solved:
+            break
+        values = lp.values[: formulation.size]
+        bracket.offer(heuristic.design(bracket.problem, budget, formulation.edge_values(values), effort=1000))
+        rows = separator.degree_rows(values)
+    return lp
+
+
+class _Branching:
+    def __init__(self, formulation: Formulation, bracket: Bracket, budget: Budget) -> None:
+        self.formulation, self.bracket, self.budget = formulation, bracket, budget
+        self.unit, self.margin = bracket.unit, bracket.margin
+        self.solution: Values | None = None
+
+    def solve(self, lp: Relaxation) -> None:
+        """Search among the designs that cost no more than the best one, so that it can be the first."""
+        formulation, bracket, rows = self.formulation, self.bracket, lp.rows
+        zero, one = lp.certificate().fixed(bracket.cost)
+        zero[formulation.size :] = one[formulation.size :] = False
+        unbought = np.flatnonzero(~bracket.design[formulation.edge]).astype(np.int32)
+        gap = max(0.0, 0.9 * bracket.step - 2 * self.margin) / self.unit
+        for _ in range(_MOST_TIES):
+            model = lp.cost[: formulation.size] / self.unit, one * 1.0, 1.0 - zero, tuple(rows)
+            self.solution = None
+            if len(zero) <= _SMALL_MODEL:
+                mip.solve_here(mip.Task(model, unbought, gap, 0), self._hear)
+            else:
+                mip.solve_apart(mip.Task(model, unbought, gap, self.budget.threads), self._hear, self._fits)
+            if bracket.closed or self.budget.expired or self.solution is None:
+                return
+            rows, unbought = stack(rows, formulation.without(self.solution)), unbought[:0]
+
+    def _hear(self, bound: float, values: Values | None) -> bool:
+        if values is not None:
+            self.solution = values
+            self.bracket.offer(self.formulation.edge_values(values) > 0)
+        if bound > 0:
+            bound = min(bound * self.unit - self.margin, 2.0**62)
+            self.bracket.prove(math.ceil(bound), "branch and bound on the flow model")
+        return not self.bracket.closed and not self.budget.expired
+
+    def _fits(self, process: int) -> bool:
+        with contextlib.suppress(psutil.Error):
+            if psutil.Process(process).memory_info().rss > self.budget.free_bytes:
+                self.budget.cancel("memory limit")
+        return not self.budget.expired
 
 
 def export(
@@ -104,26 +134,16 @@ def export(
 
 
 def _load(model: FlowModel, cost: Values) -> highspy.Highs:
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    _add_binaries(highs, cost)
-    highs.addVars(model.flows, np.zeros(model.flows), np.full(model.flows, np.inf))
-    add_rows(highs, model.rows)
-    return highs
-
-
-def _add_binaries(highs: highspy.Highs, cost: Values) -> None:
-    count = len(cost)
-    columns = highs.getNumCol() + np.arange(count, dtype=np.int32)
-    highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsCost(count, columns, cost)
-    highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+    columns = len(cost) + model.flows
+    return mip.load(mip.Model(cost, np.zeros(columns), np.ones(columns), model.rows))
 
 
 def _add_purchases(highs: highspy.Highs, formulation: Formulation, cost: Values) -> None:
     """One more variable for each edge, equal to the sum of its columns."""
     m, purchase = len(cost), highs.getNumCol() + np.arange(len(cost), dtype=np.int32)
-    _add_binaries(highs, cost)
+    highs.addVars(m, np.zeros(m), np.ones(m))
+    highs.changeColsCost(m, purchase, cost)
+    highs.changeColsIntegrality(m, purchase, np.ones(m, np.uint8))
     table = np.column_stack([purchase, formulation.core, formulation.forward, formulation.backward])
     row, place = np.nonzero(table >= 0)
     start, coefficient = np.flatnonzero(place == 0).astype(np.int32), np.where(place == 0, 1.0, -1.0)

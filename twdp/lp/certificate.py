@@ -1,7 +1,7 @@
 """A bound and reduced costs from approximate duals, in exact arithmetic.
 
-For any y ≥ 0, a 0/1 point x with Ax ≥ b costs at least y·b + (c − Aᵀy)·x. So an error in y can only weaken
-the bound. The duals are rounded to multiples of a power of two, after which every sum is exact in 64 bits.
+For any y ≥ 0, a point x of the unit cube with Ax ≥ b costs at least y·b + (c − Aᵀy)·x. So an error in y can
+only weaken the bound. The duals are rounded to multiples of a power of two, and then every sum is exact.
 """
 
 import math

@@ -19,15 +19,9 @@ _OPTIONS: dict[str, bool | int | str] = {
 }
 
 
-def add_rows(highs: highspy.Highs, rows: Rows) -> None:
-    bounds = rows.lower.astype(float), np.full(rows.size, np.inf)
-    highs.addRows(
-        rows.size, *bounds, len(rows.column), rows.start[:-1], rows.column, rows.coefficient.astype(float)
-    )
-
-
 class Relaxation:
-    def __init__(self, cost: NDArray[np.int64], unit: float) -> None:
+    def __init__(self, cost: NDArray[np.int64], unit: float, purging: bool = True) -> None:
+        self._purging = purging
         self.cost, self.unit, self.rows = cost, unit, NO_ROWS
         self.values, self.objective = np.zeros(len(cost)), 0.0
         self._duals, self._idle, self._objective_at_purge = np.zeros(0), np.zeros(0, np.int64), 0.0
@@ -40,7 +34,10 @@ class Relaxation:
     def solve_with(self, rows: Rows, budget: Budget) -> bool:
         """Add rows and optimise. A failure or a time-out returns False, and only `certificate` then holds."""
         self._purge()
-        add_rows(self._highs, rows)
+        bounds, entries = (rows.lower.astype(float), np.full(rows.size, np.inf)), len(rows.column)
+        self._highs.addRows(
+            rows.size, *bounds, entries, rows.start[:-1], rows.column, rows.coefficient.astype(float)
+        )
         self.rows, self._idle = stack(self.rows, rows), np.append(self._idle, np.zeros(rows.size, np.int64))
         while True:
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(_SLICE, budget.remaining))
@@ -65,7 +62,7 @@ class Relaxation:
     def _purge(self) -> None:
         """Drop rows that have long been slack, but only after progress, or the rounds could cycle."""
         idle = self._idle >= _IDLE_ROUNDS
-        if idle.any() and self.objective > self._objective_at_purge * (1 + 1e-9):
+        if self._purging and idle.any() and self.objective > self._objective_at_purge * (1 + 1e-9):
             self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
             self.rows, self._idle = self.rows.select(~idle), self._idle[~idle]
             self._objective_at_purge = self.objective

@@ -42,10 +42,13 @@ class Separator:
         )
         return self._buffer.take()
 
+    def degree_rows(self, values: Values) -> Rows:
+        find_degree_rows(self.network, np.append(values, 0), self._buffer)
+        return self._buffer.take()
+
     def violated(self, values: Values) -> Rows:
         """Degree rows and cuts, the sparse ones if there are any."""
-        find_degree_rows(self.network, np.append(values, 0), self._buffer)
-        rows = stack(self._buffer.take(), self.cuts(values, _CREEP))
+        rows = stack(self.degree_rows(values), self.cuts(values, _CREEP))
         return rows if rows.size else self.cuts(values)
 
     def parity_rows(self, pool: Rows, values: Values) -> Rows:
