@@ -16,18 +16,24 @@ from twdp.budget import Budget
 T = TypeVar("T")
 
 _TICK = 0.02
+_LONGEST_LOAD = 1.5
+"""Seconds. A longer pause is a compilation, which nothing can cancel."""
 
 
 class Stopwatch(event.Listener):
-    """Times a solve. Time stands still while Numba compiles, which happens once per install."""
+    """Times a solve. Time stands still while Numba compiles a kernel or loads it from its cache."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget, self.started = budget, time.monotonic()
-        self._depth, self._paused = 0, 0.0
+        self._depth, self._paused_at = 0, 0.0
+
+    @property
+    def paused(self) -> bool:
+        return self._depth > 0
 
     @property
     def compiling(self) -> bool:
-        return self._depth > 0
+        return self.paused and time.monotonic() - self._paused_at > _LONGEST_LOAD
 
     @property
     def seconds(self) -> float:
@@ -35,12 +41,12 @@ class Stopwatch(event.Listener):
 
     def on_start(self, _: Any) -> None:
         if self._depth == 0:
-            self._paused = time.monotonic()
+            self._paused_at = time.monotonic()
         self._depth += 1
 
     def on_end(self, _: Any) -> None:
         if self._depth == 1:
-            pause = time.monotonic() - self._paused
+            pause = time.monotonic() - self._paused_at
             self.started += pause
             for budget in self.budget.family():
                 budget.deadline += pause
@@ -57,7 +63,7 @@ def supervised(task: Callable[[], T], stopwatch: Stopwatch) -> T:
         except BaseException as error:
             result.set_exception(error)
 
-    with event.install_listener("numba:compile", stopwatch):
+    with event.install_listener("numba:compiler_lock", stopwatch):
         threading.Thread(target=work, name="twdp", daemon=True).start()
         interrupted = False
         while not (interrupted and stopwatch.compiling):
@@ -79,7 +85,7 @@ def _watch(result: Future[Any], stopwatch: Stopwatch) -> bool:
     try:
         result.exception(_TICK)
     except TimeoutError:
-        if not stopwatch.compiling:
+        if not stopwatch.paused:
             for budget in stopwatch.budget.family():
                 if time.monotonic() >= budget.deadline:
                     budget.cancel("time limit")
