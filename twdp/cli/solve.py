@@ -95,6 +95,8 @@ def run(arguments: Namespace) -> int:
             plot_design(result, arguments.plot)
     finally:
         _write(result, routes, printed_as, None)
+    if result.status == "infeasible":
+        tell("--best-effort lowers the demands that cannot be met; --copies 2 lets a route be built twice")
     return _EXITS[result.status]
 
 

@@ -44,7 +44,10 @@ def _rating(source: Source, text: str, delimiter: str, rate: Callable[[list[Row]
     try:
         sample = list(islice(_split(source, text, delimiter, strict=False), SAMPLE_ROWS))
     except InputError:
-        return -1
+        # If no other delimiter fits at all, this one's error is the one to show.
+        return 1e-9
+    if not sample:
+        return 0
     # "Site 1,Site 2" splits on blanks too, but leaves the true delimiter inside a cell.
     if delimiter == " " and '"' not in text:
         tails = (cell for row in sample[len(sample) // 2 :] for cell in row.cells)
@@ -56,7 +59,7 @@ def _rating(source: Source, text: str, delimiter: str, rate: Callable[[list[Row]
 def _split(source: Source, text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
     lines: Iterable[str] = io.StringIO(text)
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+        lines = (line.replace("\t", " ").replace("\xa0", " ").strip() + "\n" for line in lines)
     elif '"' in text:
         # Strict quoting catches a quote that swallows the following rows, but also a blank after a quote.
         lines = io.StringIO(re.sub(rf'" ++(?=[{re.escape(delimiter)}\n]|\Z)', '"', text))

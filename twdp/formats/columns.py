@@ -70,6 +70,13 @@ def plain(name: object) -> str:
     return "".join(filter(str.isalnum, _UNIT.sub("", str(name)[:200].strip().casefold())))
 
 
+def end_pairs(names: list[str]) -> list[tuple[int, int]]:
+    """The positions, among plain names, of each pair that could head a link's two ends."""
+    present = set(names)
+    pairs = {(u, v) for u, v in ENDS if u in present and v in present}
+    return sorted((i, names.index(v)) for u, v in pairs for i, name in enumerate(names) if name == u)
+
+
 def named(source: Source, names: Collection[str], wanted: str, kind: str = "column or attribute") -> str:
     """The one of `names` that the user means by `wanted`."""
     if wanted in names:

@@ -47,7 +47,10 @@ def read_demands(source: Source, network: Network) -> tuple[dict[Hashable, int],
     """The demand of each listed vertex, 1 in a bare list of names, and the coordinates if there are any."""
     vertices = Vertices(network)
     table = read_table(source, _Sites(vertices))
+    if not table.lines:
+        raise source.error("there are no sites below the header")
     name = _name_column(table, vertices)
+    table = table.without_frame([name])
     listed = []
     for row, cell in enumerate(table.columns.pop(name)):
         if (vertex := vertices.get(cell)) is None:

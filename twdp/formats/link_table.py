@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from twdp.formats.network import Column, Network
 from twdp.formats.numbers import is_number
 from twdp.formats.source import Source
 from twdp.formats.table import Table, read_table
-from twdp.formats.vertices import split_names
+from twdp.formats.vertices import Names, split_names
 from twdp.wording import quoted, suggestion
 
 _ATTRIBUTES = {*columns.COST, *columns.EXISTING, *columns.CAPACITY}
@@ -32,7 +33,7 @@ class _Links:
         names = [columns.plain(cell) for cell in cells]
         if self.ends and set(self.ends) <= set(names):
             return True
-        return bool(_end_pairs(names)) or not _ATTRIBUTES.isdisjoint(names[2:])
+        return bool(columns.end_pairs(names)) or not _ATTRIBUTES.isdisjoint(names[2:])
 
     def fit(self, cells: list[Any]) -> float:
         return 0 if len(cells) < 2 else 1 if any(map(is_number, cells[2:])) else 0.5
@@ -45,12 +46,6 @@ class _Links:
         return next((i for i in range(first) if fits[i] and not ends.isdisjoint(rows[i].cells[:2])), first)
 
 
-def _end_pairs(names: list[str]) -> list[tuple[int, int]]:
-    present = set(names)
-    pairs = {(u, v) for u, v in columns.ENDS if u in present and v in present}
-    return sorted((i, names.index(v)) for u, v in pairs for i, name in enumerate(names) if name == u)
-
-
 def read_links(source: Source, ends: str | Sequence[str] | None = None, sheet: str | None = None) -> Network:
     if ends is not None:
         ends = split_names(ends, "column") if isinstance(ends, str) else [str(end) for end in ends]
@@ -58,20 +53,21 @@ def read_links(source: Source, ends: str | Sequence[str] | None = None, sheet: s
             raise InputError("--ends takes two different columns, by name or position, as in --ends From,To")
     table = read_table(source, _Links(ends), sheet)
     end_names = _usual_ends(table) if ends is None else [_column(table, end) for end in ends]
-    index: dict[str, int] = {}
-    vertices = np.empty((2, len(table.lines)), np.int32)
-    for row, (u, v) in enumerate(zip(*(table.columns[name] for name in end_names), strict=True)):
-        if u == "" or v == "":
-            raise table.error(row, "a link needs two ends")
-        vertices[0, row] = index.setdefault(str(u), len(index))
-        vertices[1, row] = index.setdefault(str(v), len(index))
-    _note_lookalikes(source, list(index))
+    table = table.without_frame(end_names)
+    names, cells = (
+        Names(),
+        list(chain.from_iterable(zip(*(table.columns[name] for name in end_names), strict=True))),
+    )
+    vertices = np.fromiter(map(names.__getitem__, cells), np.int32, len(cells)).reshape(-1, 2).T
+    if "" in names:
+        raise table.error(cells.index("") // 2, "a link needs two ends")
+    _note_lookalikes(source, names.labels)
     attributes = {name: column for name, column in table.columns.items() if name not in end_names}
     if not table.has_header and ends is None:
         _note_possible_header(table, vertices)
     return Network(
         source,
-        list(index),
+        names.labels,
         vertices[0].copy(),
         vertices[1].copy(),
         attributes,
@@ -101,7 +97,7 @@ def _usual_ends(table: Table) -> list[str]:
     if len(names) < 2:
         cause = "this is not a known format: STP, PACE, GML, GraphML, node-link JSON, or a table of links"
         raise table.source.error(cause, table.lines[0] if table.lines else None)
-    pairs = _end_pairs([columns.plain(name) for name in names])
+    pairs = columns.end_pairs([columns.plain(name) for name in names])
     if len(pairs) == 1:
         return [names[i] for i in pairs[0]]
     others = [name for name in names if columns.plain(name) not in _ATTRIBUTES]
@@ -125,8 +121,10 @@ def _has_numbers(column: Column) -> bool:
 def _note_lookalikes(source: Source, names: list[str]) -> None:
     seen: dict[str, str] = {}
     for name in names:
-        other = seen.setdefault(" ".join(unicodedata.normalize("NFC", name).casefold().split()), name)
-        if other != name:
+        outline = (
+            "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".0").rstrip(".")
+        )
+        if (other := seen.setdefault(outline, name)) != name:
             source.note(f"{quoted(other)} and {quoted(name)} look alike, but count as two vertices")
             return
 

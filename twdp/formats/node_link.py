@@ -56,6 +56,8 @@ def _objects(source: Source, document: dict[str, Any], key: str) -> list[dict[st
 
 def identifier(source: Source, value: Any) -> Hashable:
     """The label that a JSON value stands for. networkx writes a tuple as a list."""
+    if type(value) is int or type(value) is str:
+        return value
     if isinstance(value, dict):
         raise source.error(f"a node id must be text or a number, not {quoted(value)}")
     if isinstance(value, list):

@@ -91,8 +91,10 @@ def _bare(text: str) -> str:
 
 
 def _split_text(text: str, mark: str) -> tuple[int, int]:
-    if len(text) < 19 and text.isascii() and text.isdigit():
-        return int(text), 0
+    whole, _, fraction = text.partition(mark)
+    if len(text) < 19 and text.isascii() and (whole + fraction).isdigit() and whole:
+        fraction = fraction.rstrip("0")
+        return int(whole + fraction), len(fraction)
     bare = _bare(text)
     if _NUMBER[mark].fullmatch(bare):
         return split_decimal(bare.translate(_TO_PLAIN[mark]))

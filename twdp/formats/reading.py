@@ -16,7 +16,7 @@ from twdp.formats.links import lists_both_directions
 from twdp.formats.network import Network
 from twdp.formats.node_link import read_node_link
 from twdp.formats.pace import read_gr
-from twdp.formats.source import File, Source, load
+from twdp.formats.source import File, Source, load, without_collector
 from twdp.formats.stp import read_stp
 from twdp.instance import Instance
 from twdp.wording import quoted
@@ -24,7 +24,7 @@ from twdp.wording import quoted
 _START = 1 << 16
 _SIGNATURES = {
     "graphml": r"\A\s*+<(?:\?xml|!|(?:\w+:)?graphml|gexf|svg|html)",
-    "json": r'\A\s*+(?:\{\s*+(?:["}]|\Z)|\[\s*+[\[{\]])',
+    "json": r'\A\s*+(?:\{\s*+(?:["}]|\Z)|\[\s*+[\[{\]])|^[ \t{]*+"(?:nodes|edges)"\s*+:\s*+\[',
     "stp": r"\A\s*+33D32945|^[ \t]*+section[ \t]++(?:graph|comments?|terminals)[ \t]*+(?:#.*)?$",
     "gml": r'(?:^|")[ \t]*+graph\s*+\[',
     "gr": r"^[ \t]*+p[ \t]++tw\b",
@@ -60,7 +60,8 @@ def read_network(
     kind = format_of(source)
     if kind != "table" and (ends is not None or sheet is not None):
         raise source.error("--ends and --sheet apply only to a table of links")
-    network = read_links(source, ends, sheet) if kind == "table" else _READERS[kind](source)
+    with without_collector():
+        network = read_links(source, ends, sheet) if kind == "table" else _READERS[kind](source)
     if kind == "table" and not network.labels:
         raise source.error("there are no links below the header")
     if network.directed and not merge_directions:

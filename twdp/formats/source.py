@@ -1,12 +1,15 @@
 """The one place where input bytes are fetched, unpacked and decoded."""
 
 import codecs
+import gc
 import gzip
 import io
 import os
 import re
 import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import IO, Any
@@ -77,6 +80,8 @@ class Source:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
             raise self.error(f"this is not valid {encoding}", line)
+        if _is_mostly_utf8(self.data):
+            raise self.error("this line is not UTF-8, unlike the rest; mend it, or give --encoding", line)
         try:
             text = self.data.decode("cp1252")
         except UnicodeError:
@@ -85,6 +90,18 @@ class Source:
             f"line {line} is not UTF-8, so it was read as Windows-1252; --encoding names another code page"
         )
         return text
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """Readers make millions of small objects and no cycles, so Python's collector would only slow them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def load(file: File, encoding: str | None = None) -> Source:
@@ -144,6 +161,12 @@ def _unpacked(source: Source) -> bytes:
             f"unpacks to more than the limit of {limit >> 20} MB; if it is genuine, unpack it first"
         )
     return data
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Read in a code page for the sake of a stray byte, such a file would have all its accents garbled."""
+    text = data.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
 
 
 def _marked_encoding(data: bytes) -> str | None:

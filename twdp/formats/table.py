@@ -1,18 +1,20 @@
 """Finding the table in a spreadsheet: its sheet, delimiter, title, header and columns."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from twdp.errors import InputError
 from twdp.formats.cells import SAMPLE_ROWS, Row, text_rows, workbook_rows
-from twdp.formats.columns import named, offer
+from twdp.formats.columns import named, offer, plain
 from twdp.formats.network import Column
+from twdp.formats.numbers import is_number
 from twdp.formats.source import Source
 from twdp.wording import quoted
 
 # Spreadsheets write semicolons where the comma is the decimal mark.
 _DECIMAL_MARKS = {";": ",."}
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 
 
 class Layout(Protocol):
@@ -40,6 +42,21 @@ class Table:
 
     def error(self, row: int, cause: str) -> InputError:
         return self.source.error(cause, self.lines[row])
+
+    def without_frame(self, name_columns: list[str]) -> "Table":
+        """Without a row of units at the top and one of totals at the foot. Neither names a vertex."""
+        start, stop = 0, len(self.lines)
+        if stop < 2:
+            return self
+        first, last = ({self.columns[name][row] for name in name_columns} for row in (0, -1))
+        if first == {""} and not any(is_number(column[0]) for column in self.columns.values()):
+            self.source.note(f"line {self.lines[0]} is taken as a row of units")
+            start += 1
+        if "" in last and {plain(cell) for cell in last - {""}} <= _TOTALS:
+            self.source.note(f"line {self.lines[-1]} is taken as a row of totals")
+            stop -= 1
+        columns: dict[str, Column] = {name: column[start:stop] for name, column in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[start:stop])
 
 
 def read_table(source: Source, layout: Layout, sheet: str | None = None) -> Table:

@@ -15,6 +15,20 @@ def _as_text(label: object) -> str:
     return unicodedata.normalize("NFC", str(label)).strip()
 
 
+class Names(dict[object, int]):
+    """Numbers the names in a table as they come. Unicode's two ways to write an accent make one name."""
+
+    def __init__(self) -> None:
+        self.labels: list[str] = []
+        self._by_text: dict[str, int] = {}
+
+    def __missing__(self, cell: object) -> int:
+        vertex = self[cell] = self._by_text.setdefault(_as_text(cell), len(self.labels))
+        if vertex == len(self.labels):
+            self.labels.append(str(cell))
+        return vertex
+
+
 class Vertices:
     """Finds a label itself, or else the one label that is written the same, or else an alias."""
 

@@ -25,6 +25,12 @@ DARK, GREY, FAINT = "#222222", "#8c8c8c", "#c8c8c8"
 # Names are plain text, never TeX or markup, and a picture is the same file each time.
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "twdp"}
 _UNDATED = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": None}}
+_SIDES = (
+    ((0, 1), "center", "bottom"),
+    ((0, -1), "center", "top"),
+    ((1, 0), "left", "center"),
+    ((-1, 0), "right", "center"),
+)
 _MOST_NAMES = 120
 _LONGEST_NAME = 28
 _MOST_VECTORS = 30_000
@@ -57,11 +63,16 @@ def page(path: str, xy: Points, panels: int = 1) -> Iterator[list[Axes]]:
         }
         if entries:
             legend = figure.legend(
-                entries.values(), entries, loc="lower center", ncols=min(len(entries), 7), frameon=False
+                entries.values(),
+                entries,
+                loc="lower center",
+                ncols=min(len(entries), 7),
+                frameon=False,
+                scatteryoffsets=[0.5],
             )
-            for mark in legend.legend_handles:
+            for mark, name in zip(legend.legend_handles, entries, strict=True):
                 if mark is not None and hasattr(mark, "set_sizes"):
-                    mark.set_sizes([50])
+                    mark.set_sizes([160 if name == "root" else 50])
         suffix = PurePath(path).suffix.lower()
         with replacing(path) as temporary:
             figure.savefig(
@@ -76,6 +87,7 @@ class Drawing:
         self.axes, self.xy = axes, xy
         self.scale = float(np.clip((60 / max(len(xy), 1)) ** 0.25, 0.15, 1))
         self.curves = _curves(xy, tail, head)
+        self.tail, self.head, self.ink = tail, head, np.zeros(len(tail))
         self.is_dense = len(xy) + len(tail) > _MOST_VECTORS
         axes.set_title(title, fontsize=12)
         axes.set_aspect("equal", adjustable="datalim")
@@ -83,6 +95,7 @@ class Drawing:
         axes.margins(0.05)
 
     def edges(self, which: NDArray[np.bool_], label: str, colour: str, width: float, **style: Any) -> None:
+        self.ink[which] = width**2
         if which.any():
             lines = LineCollection(
                 list(self.curves[which]), colors=colour, linewidths=width * self.scale, label=label, **style
@@ -122,19 +135,21 @@ class Drawing:
                 zorder=4,
             )
             text.set_bbox({"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.4})
-            for dx, dy, across, up in (
-                (0, 7, "center", "bottom"),
-                (0, -7, "center", "top"),
-                (7, 0, "left", "center"),
-                (-7, 0, "right", "center"),
-            ):
-                text.set(position=(dx, dy), horizontalalignment=across, verticalalignment=up)
+            for (dx, dy), across, up in self._sides(v):
+                text.set(position=(7 * dx, 7 * dy), horizontalalignment=across, verticalalignment=up)
                 box = text.get_window_extent()
                 if not box.count_overlaps(taken):
                     taken.append(box)
                     break
             else:
                 text.remove()
+
+    def _sides(self, v: int) -> list[tuple[tuple[int, int], str, str]]:
+        """The places for a name, first those towards which the least is drawn."""
+        edges = np.flatnonzero((self.tail == v) | (self.head == v))
+        away = self.xy[self.tail[edges] + self.head[edges] - v] - self.xy[v]
+        away /= np.linalg.norm(away, axis=1, keepdims=True) + 1e-12
+        return sorted(_SIDES, key=lambda side: self.ink[edges] @ (away @ side[0]).clip(min=0) ** 2)
 
 
 def _curves(xy: Points, tail: NDArray[np.int32], head: NDArray[np.int32]) -> Points:

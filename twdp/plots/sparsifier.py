@@ -14,25 +14,15 @@ _MOST_NAMED = 60
 
 def plot_sparsifier(original: Instance, small: Instance, vertex_of: NDArray[np.int32], path: str) -> None:
     xy = positions(original.n, original.tail, original.head, original.coordinates)
-    terminals_first = np.argsort(-original.demand, kind="stable")
-    namesakes = terminals_first[np.unique(vertex_of[terminals_first], return_index=True)[1]]
+    # At the places of their namesakes, merged vertices would drag long edges over everything else.
+    small_xy = positions(small.n, small.tail, small.head, None)
     colours = matplotlib.colormaps["tab10"](np.arange(small.n) % 10)
     with page(path, xy, panels=2) as (left, right):
-        right.update_datalim(xy)
-        kept = vertex_of[original.tail] != vertex_of[original.head]
-        _draw(
-            Drawing(left, xy, original.tail, original.head, _title("input", original)),
-            original,
-            kept,
-            colours[vertex_of],
-        )
+        before = Drawing(left, xy, original.tail, original.head, _title("input", original))
+        _draw(before, original, vertex_of[original.tail] != vertex_of[original.head], colours[vertex_of])
         title = _title(f"the same terminal cuts up to {original.c}", small)
-        _draw(
-            Drawing(right, xy[namesakes], small.tail, small.head, title),
-            small,
-            np.ones(small.m, np.bool_),
-            colours,
-        )
+        after = Drawing(right, small_xy, small.tail, small.head, title)
+        _draw(after, small, np.ones(small.m, np.bool_), colours)
 
 
 def _title(what: str, graph: Instance) -> str:
