@@ -105,7 +105,7 @@ def draw(verdicts: dict[Cell, tuple[str, str]], arguments: Namespace) -> None:
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--widths", type=int, nargs="+", default=[3, 5, 7, 9, 12])
+    add("--widths", type=int, nargs="+", default=[3, 4, 5, 7, 10])
     add("--demands", type=int, nargs="+", default=[1, 2, 3, 4])
     add("--sizes", type=int, nargs="+", default=[150, 500, 2000, 8000], help="in rising order")
     add("--methods", nargs="+", default=["dp", "ilp", "flow", "maxsat"])

@@ -165,6 +165,8 @@ def _report(runs: Sequence[Run], known: dict[str, list[Claim]], plot: str | None
         raise VerificationError(f"{counted(len(faults), 'disagreement')}, listed above")
     checked = f" or a known answer ({len(known):,} on file)" if known else ""
     print(f"No run contradicts another{checked}.")
+    if crashed := sum(run.status == "crashed" for run in runs):
+        tell(f"warning: {counted(crashed, 'run')} crashed, and so checked nothing")
     if lost := sum(run.status == "lost" for run in runs):
         tell(f"{counted(lost, 'run')} lost with a worker; with -o, the same command runs only those again")
     return Exit.STOPPED if lost else Exit.DONE
