@@ -2,7 +2,7 @@
 
 Position `i` keeps the label of its block in bits `4i .. 4i + 3`, and label 0 says that the vertex is not in
 the network. In *canonical form* the labels first occur in the order 1, 2, 3, …, so equal partitions are
-equal integers. A list of positions is packed in the same way. All functions here are for kernels to call.
+equal integers. A list of positions is packed in the same way. The compiled functions are for kernels only.
 """
 
 from typing import NamedTuple
@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._borrowing import borrowing, borrowing_inline
 
 MAX_POSITIONS = 15
+MAX_REDUCED_SUPPORT = 13
+"""On more positions, elimination costs more than the joins that it saves."""
 CYCLE = -1
 
 _ONES = 0x111111111111111
@@ -31,19 +33,33 @@ class Seam(NamedTuple):
     """Bit `i` is set if the `i`-th kept position is one of the right boundary."""
 
 
-@inline
+class Basis(NamedTuple):
+    """Room for Gaussian elimination on rows that have one bit for each cut of a support."""
+
+    words: NDArray[np.int64]
+    row_with_pivot: NDArray[np.int64]
+    members: NDArray[np.int64]
+
+
+def new_basis() -> Basis:
+    columns = 1 << (MAX_REDUCED_SUPPORT - 1)
+    sizes = (columns + 1) * columns // 64, columns, MAX_POSITIONS + 1
+    return Basis(*(np.empty(size, np.int64) for size in sizes))
+
+
+@borrowing_inline
 def entry(packed: int, position: int) -> int:
     return (packed >> (4 * position)) & 15
 
 
-@inline
+@borrowing_inline
 def _occupied(packed: int) -> int:
     """The lowest bit of every entry that is not 0."""
     packed |= packed >> 2
     return (packed | packed >> 1) & _ONES
 
 
-@inline
+@borrowing_inline
 def count_blocks(partition: int) -> int:
     blocks = 0
     while partition:
@@ -52,7 +68,7 @@ def count_blocks(partition: int) -> int:
     return blocks
 
 
-@inline
+@borrowing_inline
 def support(partition: int, count: int, positions: int) -> int:
     """Bit `i` tells whether the `i`-th of `positions` is in the network."""
     mask = 0
@@ -61,7 +77,7 @@ def support(partition: int, count: int, positions: int) -> int:
     return mask
 
 
-@inline
+@borrowing_inline
 def project(partition: int, count: int, positions: int) -> int:
     """The canonical form of what `partition` induces on `positions`."""
     names = blocks = projection = 0
@@ -75,7 +91,7 @@ def project(partition: int, count: int, positions: int) -> int:
     return projection
 
 
-@inline
+@borrowing_inline
 def _merge_blocks(left: int, right: int, seam: Seam) -> tuple[int, int]:
     """For each left block its class, and for each right block a left block that it touches, or 0."""
     class_of, partner = _IDENTITY, 0
@@ -94,7 +110,7 @@ def _merge_blocks(left: int, right: int, seam: Seam) -> tuple[int, int]:
     return class_of, partner
 
 
-@inline
+@borrowing_inline
 def glue(left: int, right: int, seam: Seam) -> tuple[int, int]:
     """Unite two forests with equal support on the shared positions, and project onto the kept ones.
 
@@ -129,13 +145,13 @@ def glue(left: int, right: int, seam: Seam) -> tuple[int, int]:
     return glued, blocks
 
 
-@inline
+@borrowing_inline
 def _lowest_bit(word: int) -> int:
     """The index of the lowest set bit, read from the exponent of a float."""
-    return ((np.float64(word & -word).view(np.int64) >> 52) & 2047) - 1023
+    return int((np.float64(word & -word).view(np.int64) >> 52) & 2047) - 1023
 
 
-@subroutine
+@borrowing
 def _write_cuts(partition: int, row: NDArray[np.int64], members: NDArray[np.int64]) -> None:
     """Set the bit of every set of positions that avoids the first block and splits no other."""
     blocks = count_blocks(partition)
@@ -151,13 +167,14 @@ def _write_cuts(partition: int, row: NDArray[np.int64], members: NDArray[np.int6
         row[cut >> 6] |= 1 << (cut & 63)
 
 
-@subroutine
-def representatives(partitions: NDArray[np.int64], keep: NDArray[np.bool_], stop: NDArray[np.uint8]) -> int:
+@borrowing
+def representatives(partitions: NDArray[np.int64], keep: NDArray[np.bool_], basis: Basis) -> int:
     """Clear `keep` for each partition that earlier ones stand in for, and return the word operations spent.
 
-    The partitions have the same support, of `u ≥ 1` positions. If a dropped one is glued into a single block
+    The partitions have the same support, of `u` positions with `1 ≤ u ≤ MAX_REDUCED_SUPPORT`.
+    If a dropped one is glued into a single block
     by some partition, then so is a kept one before it, and at most `2^(u − 1)` are kept (Bodlaender, Cygan,
-    Kratsch, Nederlof 2015). When `stop` is raised, the rest are left as they are.
+    Kratsch, Nederlof 2015).
     """
     used = positions = 0
     for i in range(MAX_POSITIONS):
@@ -166,18 +183,16 @@ def representatives(partitions: NDArray[np.int64], keep: NDArray[np.bool_], stop
             used += 1
     columns = 1 << (used - 1)
     words = (columns + 63) >> 6
-    basis = np.empty((min(columns, len(partitions)) + 1, words), np.int64)
-    row_with_pivot = np.zeros(columns, np.int64)
-    members = np.empty(MAX_POSITIONS + 1, np.int64)
+    row_with_pivot = basis.row_with_pivot
+    for column in range(columns):
+        row_with_pivot[column] = 0
     rank = work = 0
     for index in range(len(partitions)):
-        if stop[0]:
-            break
         if rank == columns:
             keep[index] = False
             continue
-        row = basis[rank]
-        _write_cuts(project(partitions[index], used, positions), row, members)
+        row = basis.words[rank * words : (rank + 1) * words]
+        _write_cuts(project(partitions[index], used, positions), row, basis.members)
         # Pivots are taken from the last word down, because every row has the empty cut in its first.
         word = words - 1
         while word >= 0:
@@ -190,8 +205,9 @@ def representatives(partitions: NDArray[np.int64], keep: NDArray[np.bool_], stop
                 rank += 1
                 row_with_pivot[column] = rank
                 break
+            earlier = basis.words[pivot * words : (pivot + 1) * words]
             for other in range(word + 1):
-                row[other] ^= basis[pivot, other]
+                row[other] ^= earlier[other]
             work += word + 8
         keep[index] = word >= 0
     return work

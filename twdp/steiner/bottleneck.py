@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
 from twdp.graph import find
 from twdp.problem import Design
+from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.core import components
-from twdp.steiner.paths import FAR, Graph, Search, new_search, offer, reset, start_at, take_nearest
+from twdp.steiner.paths import FAR, Graph, Search, new_search, offer, reset, slots_of, start_at, take_nearest
 
 NEAREST = 3
 
@@ -45,13 +45,17 @@ def _is_new(nearest: Nearest, vertex: int, terminal: int, level: int) -> bool:
     return new
 
 
-@kernel
 def nearest_terminals(graph: Graph) -> Nearest:
-    n = len(graph.terminal)
-    nearest = Nearest(np.full((n, NEAREST), -1), np.full((n, NEAREST), FAR))
-    search = new_search(graph)
+    shape = len(graph.terminal), NEAREST
+    nearest = Nearest(np.full(shape, -1), np.full(shape, FAR))
+    _find_nearest(graph, new_search(graph), nearest)
+    return nearest
+
+
+@kernel
+def _find_nearest(graph: Graph, search: Search, nearest: Nearest) -> None:
     for level in range(NEAREST):
-        for vertex in range(n):
+        for vertex in range(len(graph.terminal)):
             if level == 0 and graph.terminal[vertex]:
                 nearest.terminal[vertex, 0] = vertex
                 start_at(search, vertex)
@@ -64,14 +68,13 @@ def nearest_terminals(graph: Graph) -> Nearest:
             nearest.distance[vertex, level] = search.distance[vertex]
             _spread(graph, nearest, search, vertex, level, level)
         reset(search)
-    return nearest
 
 
-@inline
+@subroutine
 def _spread(graph: Graph, nearest: Nearest, search: Search, vertex: int, known: int, level: int) -> None:
     """Offer the `known`-th terminal of `vertex` to its neighbours as their `level`-th."""
     terminal = nearest.terminal[vertex, known]
-    for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+    for slot in slots_of(graph, vertex):
         arc = graph.arcs[slot]
         other, distance = graph.target[arc], nearest.distance[vertex, known] + graph.length[arc]
         if (
@@ -90,8 +93,12 @@ def bottlenecks_of(graph: Graph) -> Bottlenecks:
     span = nearest.distance[ends, 0].sum(axis=1) + graph.length[::2]
     order = np.argsort(span, kind="stable")
     first, second = np.ascontiguousarray(nearest.terminal[ends[order], 0].T, np.int32)
-    in_tree = components(len(graph.terminal), first, second)[1]
-    place, gaps = _line_up(len(graph.terminal), first[in_tree], second[in_tree], span[order[in_tree]])
+    n = len(graph.terminal)
+    in_tree = components(n, first, second)[1]
+    rows = _Rows(np.arange(n, dtype=np.int32), np.arange(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
+    place, gaps = np.zeros(n, np.int64), np.empty(np.count_nonzero(graph.terminal), np.int64)
+    _line_up(rows, first[in_tree], second[in_tree], span[order[in_tree]], place)
+    gaps[place[graph.terminal]] = rows.gap_after[graph.terminal]
     widest = np.tile(gaps, (len(gaps).bit_length(), 1))
     for level in range(1, len(widest)):
         step = 1 << (level - 1)
@@ -101,25 +108,31 @@ def bottlenecks_of(graph: Graph) -> Bottlenecks:
     return Bottlenecks(nearest, place, widest, bridges)
 
 
+class _Rows(NamedTuple):
+    """Linked lists of terminals, each named by its first."""
+
+    leader: NDArray[np.int32]
+    last: NDArray[np.int64]
+    following: NDArray[np.int64]
+    gap_after: NDArray[np.int64]
+
+
 @kernel
 def _line_up(
-    n: int, first: NDArray[np.int32], second: NDArray[np.int32], span: NDArray[np.int64]
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    rows: _Rows,
+    first: NDArray[np.int32],
+    second: NDArray[np.int32],
+    span: NDArray[np.int64],
+    place: NDArray[np.int64],
+) -> None:
     """Put rows of terminals end to end, with the tree's edges in rising order as the gaps."""
-    leader, last = np.empty(n, np.int32), np.empty(n, np.int64)
-    for vertex in range(n):
-        leader[vertex] = last[vertex] = vertex
-    following, gap_after = np.full(n, -1), np.zeros(n, np.int64)
     for edge in range(len(span)):
-        front, back = find(leader, first[edge]), find(leader, second[edge])
-        following[last[front]], gap_after[last[front]] = back, span[edge]
-        leader[back], last[front] = front, last[back]
-    place, gaps = np.zeros(n, np.int64), np.zeros(len(span) + 1, np.int64)
-    terminal = np.int64(find(leader, first[0]))
-    for i in range(len(gaps)):
-        place[terminal], gaps[i] = i, gap_after[terminal]
-        terminal = following[terminal]
-    return place, gaps
+        front, back = find(rows.leader, first[edge]), find(rows.leader, second[edge])
+        rows.following[rows.last[front]], rows.gap_after[rows.last[front]] = back, span[edge]
+        rows.leader[back], rows.last[front] = front, rows.last[back]
+    terminal = find(rows.leader, first[0])
+    for i in range(len(span) + 1):
+        place[terminal], terminal = i, rows.following[terminal]
 
 
 @inline

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import kernel
 from twdp.graph import find, union
 from twdp.problem import Design, Problem, make_problem
+from twdp.steiner._jit import kernel
 
 _NONE = np.empty(0, np.int64)
 
@@ -114,15 +114,18 @@ class Core:
         )
 
 
-@kernel
 def components(n: int, tail: NDArray[np.int32], head: NDArray[np.int32]) -> tuple[NDArray[np.int32], Design]:
     """One vertex of each vertex's component, and the spanning forest that prefers earlier edges."""
-    leader = np.empty(n, np.int32)
-    for vertex in range(n):
-        leader[vertex] = vertex
-    in_forest = np.empty(len(tail), np.bool_)
+    leader, in_forest = np.arange(n, dtype=np.int32), np.empty(len(tail), np.bool_)
+    _unite(tail, head, leader, in_forest)
+    return leader, in_forest
+
+
+@kernel
+def _unite(
+    tail: NDArray[np.int32], head: NDArray[np.int32], leader: NDArray[np.int32], in_forest: Design
+) -> None:
     for edge in range(len(tail)):
         in_forest[edge] = union(leader, tail[edge], head[edge])
-    for vertex in range(n):
+    for vertex in range(len(leader)):
         leader[vertex] = find(leader, vertex)
-    return leader, in_forest

@@ -19,15 +19,22 @@ from twdp.steiner.separation import violated_cuts
 
 Indices = NDArray[np.int64]
 
-_STEPS = 200
-_ADAPTATION = 0.1
+_STEPS = 150
+_ADAPTATION = 0.15
 _VIOLATION = 1e-4
 _MAX_IDLE_ROUNDS = 3
 _FIRST_ENTRIES_PER_ARC = 50
+_ENTRIES_PER_ARC = 15
+_LOOSENING = 0.05
+_DEEP = 0.99
 _BYTES_PER_ENTRY = 200
 _MAX_MAGNITUDE = 2.0**59
 _MAX_SCALE = 2**30
 _WORK_PER_ENTRY = 20
+
+
+def _in_integers(lengths: Vector) -> Indices:
+    return (lengths * (_MAX_MAGNITUDE / lengths.sum())).astype(np.int64)
 
 
 class CutLP:
@@ -49,11 +56,9 @@ class CutLP:
         self._row, self._column, self._sign, self._lower, self._idle = np.empty((5, 0), np.int64)
         self._add_degree_rows()
         self._permanent = len(self._lower)
-        record = new_record(graph, cut_arcs=self._room(_FIRST_ENTRIES_PER_ARC))
-        ascend(graph, problem.root, budget.stop, record)
-        start = record.cut_start[: record.cut_start[-1] + 1]
-        self._add_cuts(start, record.cut_arcs[: start[-1]])
-        self._duals[self._permanent :] = record.cut_weight[: len(start) - 1]
+        start, arcs, weights = self._ascent_cuts(graph.length, _FIRST_ENTRIES_PER_ARC)
+        self._add_cuts(start, arcs)
+        self._duals[self._permanent :] = weights
 
     @property
     def work(self) -> int:
@@ -69,9 +74,8 @@ class CutLP:
         return self._values[: len(self._usable)].reshape(-1, 2).sum(axis=1).clip(max=1)
 
     def discounted_lengths(self) -> Indices:
-        """Arc lengths that lead shortest paths along the LP's solution. They sum to less than 2^59."""
-        lengths = self.graph.length * np.repeat(1 - self.edge_values, 2)
-        return (lengths * (_MAX_MAGNITUDE / self.graph.length.sum(dtype=np.float64))).astype(np.int64)
+        """Arc lengths that lead shortest paths along the LP's solution."""
+        return _in_integers(self.graph.length * np.repeat(1.001 - self.edge_values, 2))
 
     def solve(self) -> Dual:
         """Move towards the optimum, from where the last call stopped."""
@@ -94,17 +98,21 @@ class CutLP:
         self._idle = np.where(self._duals == 0, self._idle + 1, 0)
         return self._exact_dual()
 
-    def separate(self) -> None:
-        """Swap idle rows for violated ones."""
+    def separate(self, dual: Dual) -> None:
+        """Swap idle rows for violated ones, from flows and from an ascent on what `dual` leaves of the costs."""
         self._drop_idle_rows()
         arcs, target = len(self._usable), self.graph.target
-        flow = self._values[:arcs]
+        flow, room = self._values[:arcs], self._room(_ENTRIES_PER_ARC)
         sinks = self._random.permutation(np.flatnonzero(self._required[arcs:]))
         self._add_cuts(
-            *violated_cuts(
-                self.graph, self._root, flow, self._usable, sinks, self._room(20), self._budget.stop
-            )
+            *violated_cuts(self.graph, self._root, flow, self._usable, sinks, room, self._budget.stop)
         )
+        slack = np.minimum(
+            dual.reduced / dual.scale + _LOOSENING * self.graph.length, self._cost.sum(dtype=np.float64)
+        )
+        start, entries, _ = self._ascent_cuts(_in_integers(slack), _ENTRIES_PER_ARC)
+        violated, sizes = np.add.reduceat(flow[entries], start[:-1]) < _DEEP, np.diff(start)
+        self._add_cuts(np.append(0, np.cumsum(sizes[violated])), entries[np.repeat(violated, sizes)])
         overused = flow + reverse(flow) > self._values[arcs + target] + _VIOLATION
         self._add_edge_rows(np.flatnonzero(overused & (target != self._root)))
 
@@ -142,6 +150,13 @@ class CutLP:
 
     def _room(self, entries_per_arc: int) -> int:
         return max(0, min(entries_per_arc * len(self._usable), self._budget.free_bytes // _BYTES_PER_ENTRY))
+
+    def _ascent_cuts(self, lengths: Indices, entries_per_arc: int) -> tuple[Indices, Indices, Indices]:
+        """Where each cut starts, the arcs of all cuts, and their weights."""
+        record = new_record(self.graph, cut_arcs=self._room(entries_per_arc))
+        ascend(self.graph._replace(length=lengths), self._root, self._budget.stop, record)
+        start = record.cut_start[: record.cut_start[-1] + 1]
+        return start, record.cut_arcs[: start[-1]], record.cut_weight[: len(start) - 1]
 
     def _add_degree_rows(self) -> None:
         n, arcs, target = len(self.graph.terminal), len(self._usable), self.graph.target

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import kernel, subroutine
 from twdp.graph import heap_pop, heap_push
 from twdp.problem import Design
-from twdp.steiner.paths import FAR, Graph, arcs_from, distances_from, reverse
+from twdp.steiner._jit import kernel, subroutine
+from twdp.steiner.paths import FAR, Graph, degree_of, distances_from, reverse, slots_of
 
 
 class Dual(NamedTuple):
@@ -49,6 +49,15 @@ class _Component(NamedTuple):
     active: NDArray[np.bool_]
 
 
+class _Terminals(NamedTuple):
+    vertex: NDArray[np.int64]
+    raised: NDArray[np.int64]
+    """The weight of each one's cuts."""
+    keys: NDArray[np.int64]
+    items: NDArray[np.int32]
+    """A heap of the active ones, by the last known size of their cuts."""
+
+
 def new_record(graph: Graph, potentials: bool = False, cut_arcs: int = 0) -> Record:
     shape = (np.count_nonzero(graph.terminal) if potentials else 0, len(graph.terminal))
     start, weight = np.zeros((2, len(graph.target) + 2), np.int64)
@@ -59,7 +68,13 @@ def ascend(graph: Graph, root: int, stop: NDArray[np.uint8], record: Record | No
     """Pack cuts in a connected graph, always raising one with about the fewest arcs."""
     reduced = graph.length.copy()
     record = new_record(graph) if record is None else record
-    raised = _ascend(graph._replace(length=reduced), np.flatnonzero(graph.terminal), root, record, stop)
+    n, terminals = len(graph.terminal), np.flatnonzero(graph.terminal)
+    component = _Component(
+        np.full(n, -1), np.empty(n, np.int64), np.empty_like(reduced), graph.terminal.copy()
+    )
+    raised = np.zeros_like(terminals)
+    queue = _Terminals(terminals, raised, np.empty_like(terminals), np.empty(len(terminals), np.int32))
+    _ascend(graph._replace(length=reduced), queue, root, component, record, stop)
     np.minimum(record.potential, raised[: len(record.potential), None], out=record.potential)
     return Dual(root, int(raised.sum()), reduced)
 
@@ -87,7 +102,7 @@ def _grow(
         if done and component.active[vertex]:
             return size, -1
         done += 1
-        for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+        for slot in slots_of(graph, vertex):
             arc = graph.arcs[slot]
             other = graph.target[arc]
             if component.visit[other] == visit:
@@ -148,18 +163,14 @@ def _write_down(
 
 @kernel
 def _ascend(
-    graph: Graph, terminals: NDArray[np.int64], root: int, record: Record, stop: NDArray[np.uint8]
-) -> NDArray[np.int64]:
-    """Turn the lengths into reduced costs, and return the weight of each terminal's cuts."""
-    n = len(graph.terminal)
-    component = _Component(
-        np.full(n, -1), np.empty(n, np.int64), np.empty(len(graph.target), np.int64), graph.terminal.copy()
-    )
-    raised = np.zeros(len(terminals), np.int64)
-    keys, items, queued = np.empty(len(terminals), np.int64), np.empty(len(terminals), np.int32), np.int64(0)
-    for index in range(len(terminals)):
-        if terminals[index] != root:
-            queued = heap_push(keys, items, queued, len(arcs_from(graph, terminals[index])), index)
+    graph: Graph, queue: _Terminals, root: int, component: _Component, record: Record, stop: NDArray[np.uint8]
+) -> None:
+    """Turn the lengths into reduced costs."""
+    terminals, raised, keys, items = queue
+    queued = np.int64(0)
+    for i in range(len(terminals)):
+        if terminals[i] != root:
+            queued = heap_push(keys, items, queued, degree_of(graph, terminals[i]), i)
     visit = np.int64(0)
     while queued and not stop[0]:
         index = np.int64(items[0])
@@ -180,4 +191,3 @@ def _ascend(
             _write_down(record, component, index, raised[index], done, size, arcs, weight)
             done, size = size, grown
             raised[index] += weight
-    return raised

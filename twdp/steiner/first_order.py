@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sparsifiers._jit import inline, kernel
+from twdp.steiner._jit import kernel, subroutine
 
 Vector = NDArray[np.float64]
 
+_ANCHOR, _STATE, _REFLECTED = range(3)
+
 
 class Side(NamedTuple):
-    """The columns or the rows. Each has a variable that moves by `step · (pull − its entries · the others)`."""
+    """The columns or the rows. The variable of each moves by `step · (pull − its entries · the others)`."""
 
     start: NDArray[np.uint32]
-    index: NDArray[np.uint32]
+    other: NDArray[np.uint32]
     coefficient: NDArray[np.float32]
     pull: Vector
     step: Vector
@@ -37,26 +39,28 @@ def side(entries: tuple[NDArray[np.int64], ...], weight: float, vectors: tuple[A
     return Side(start, *gathered, pull, weight / count.clip(min=1), lowest, highest, value)
 
 
-@inline
+@subroutine
 def _advance(
     own: Side, others: Vector, anchor: Vector, state: Vector, reflected: Vector, share: float
 ) -> None:
     for i in range(len(state)):
         slope = own.pull[i]
         for entry in range(own.start[i], own.start[i + 1]):
-            slope -= own.coefficient[np.uint32(entry)] * others[own.index[np.uint32(entry)]]
+            slope -= own.coefficient[np.uint32(entry)] * others[own.other[np.uint32(entry)]]
         own.value[i] = min(max(state[i] + own.step[i] * slope, own.lowest[i]), own.highest[i])
         reflected[i] = 2.0 * own.value[i] - state[i]
         state[i] = reflected[i] + share * (anchor[i] - reflected[i])
 
 
-@kernel
 def iterate(columns: Side, rows: Side, steps: int, stop: NDArray[np.uint8]) -> None:
     """Improve the values of both sides, which also serve as the anchor."""
-    x_anchor, x, x_reflected = columns.value.copy(), columns.value.copy(), columns.value.copy()
-    y_anchor, y, y_reflected = rows.value.copy(), rows.value.copy(), rows.value.copy()
+    _iterate(columns, rows, np.tile(columns.value, (3, 1)), np.tile(rows.value, (3, 1)), steps, stop)
+
+
+@kernel
+def _iterate(columns: Side, rows: Side, x: Vector, y: Vector, steps: int, stop: NDArray[np.uint8]) -> None:
     for step in range(steps):
         if stop[0]:
             break
-        _advance(columns, y, x_anchor, x, x_reflected, 1.0 / (step + 2))
-        _advance(rows, x_reflected, y_anchor, y, y_reflected, 1.0 / (step + 2))
+        _advance(columns, y[_STATE], x[_ANCHOR], x[_STATE], x[_REFLECTED], 1.0 / (step + 2))
+        _advance(rows, x[_REFLECTED], y[_ANCHOR], y[_STATE], y[_REFLECTED], 1.0 / (step + 2))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
 from twdp.problem import Design, Problem
-from twdp.steiner.paths import NO_ARC, Graph, Search, new_search, reset, settle, start_at
+from twdp.steiner._jit import inline, kernel, subroutine
+from twdp.steiner.paths import NO_ARC, Graph, Search, new_search, reset, settle, slots_of, start_at
 from twdp.steiner.primal import induced_tree
 
 _FREE, _TOP = -1, 0
@@ -26,6 +26,8 @@ class _Rooted(NamedTuple):
     vertex: NDArray[np.int64]
     size: NDArray[np.int64]
     arc_in: NDArray[np.int64]
+    pending: NDArray[np.int64]
+    """A stack for laying it out."""
 
 
 class _Move(NamedTuple):
@@ -40,9 +42,11 @@ class _Move(NamedTuple):
 def improve(problem: Problem, graph: Graph, tree: Design, stop: NDArray[np.uint8]) -> Design:
     """Search until a pass over the tree gains nothing."""
     roots = np.flatnonzero(graph.terminal)[[0, -1]]
+    rooted, search = _Rooted(*np.empty((4, problem.n), np.int64)), new_search(graph)
+    move = _Move(np.empty(problem.n, np.int64), *np.empty((2, 3 * problem.n), np.int64))
     for turn in range(_MAX_PASSES):
         before, tree = problem.cost_of(tree), tree.copy()
-        _exchange(graph, tree, roots[turn % 2], stop)
+        _exchange(graph, tree, roots[turn % 2], rooted, move, search, stop)
         tree = induced_tree(problem, graph, tree)
         if problem.cost_of(tree) == before or stop[0]:
             break
@@ -54,7 +58,7 @@ def _hang(graph: Graph, tree: Design, root: int, rooted: _Rooted, piece: NDArray
     """Lay out the tree in preorder, and make all of it the top piece."""
     for vertex in range(len(piece)):
         piece[vertex] = _FREE
-    pending = np.empty(len(piece), np.int64)
+    pending = rooted.pending
     pending[0], waiting, count = NO_ARC, 1, 0
     while waiting:
         waiting -= 1
@@ -63,7 +67,7 @@ def _hang(graph: Graph, tree: Design, root: int, rooted: _Rooted, piece: NDArray
         rooted.vertex[count], rooted.size[count], rooted.arc_in[count] = vertex, 1, arc_in
         piece[vertex] = count
         count += 1
-        for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+        for slot in slots_of(graph, vertex):
             arc = graph.arcs[slot]
             if tree[arc >> 1] and arc != arc_in ^ 1:
                 pending[waiting] = arc
@@ -145,11 +149,16 @@ def _try_move(
 
 
 @kernel
-def _exchange(graph: Graph, tree: Design, root: int, stop: NDArray[np.uint8]) -> None:
-    n = len(graph.terminal)
-    rooted = _Rooted(np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64))
-    move = _Move(np.empty(n, np.int64), np.empty(3 * n, np.int64), np.empty(3 * n, np.int64))
-    search, top, moves = new_search(graph), np.int64(1), 0
+def _exchange(
+    graph: Graph,
+    tree: Design,
+    root: int,
+    rooted: _Rooted,
+    move: _Move,
+    search: Search,
+    stop: NDArray[np.uint8],
+) -> None:
+    n, top, moves = len(graph.terminal), np.int64(1), 0
     _hang(graph, tree, root, rooted, move.piece)
     while top < rooted.size[0] and not stop[0] and moves * n < _MAX_REHANGING:
         bottom = top

@@ -13,10 +13,11 @@ from twdp.problem import Design, Outcome, Problem
 from twdp.steiner.core import Core
 from twdp.steiner.paths import FAR
 from twdp.steiner.plan import Plan, make_plan, ranks_of
-from twdp.steiner.tables import BEST_COST, BYTES_PER_STATE, LARGEST_TABLE, Tables, fill_tables
+from twdp.steiner.tables import BEST_COST, BYTES_PER_STATE, LARGEST_TABLE, Parts, allocate, fill_tables
 
 PROOF = "treewidth DP on partitions"
 
+_MIN_ROWS = 100
 _RESTARTS = 8
 _PAIRS_PER_PLANNED_EDGE = 1000
 """Another plan is worth a try where the best one has more pairs than this for each edge."""
@@ -70,15 +71,11 @@ def run(problem: Problem, plan: Plan, upper: int, work: float, budget: Budget) -
     if problem.m == 1:
         return Run(True, np.ones(1, np.bool_) if problem.cost[0] < upper else None, 1)
     rows = int(min(work + 20 * problem.m + 1e6, budget.free_bytes / BYTES_PER_STATE, 2**28))
-    tables = Tables(
-        np.empty((max(rows, 0), 3), np.int64),
-        np.array([upper, -1, int(min(work, FAR)), 0], np.int64),
-        np.full(1 << MAX_POSITIONS, -1, np.int32),
-        budget.stop,
-    )
+    if rows < _MIN_ROWS:
+        return Run(False, None, 0)
+    tables, group = allocate(rows, upper, int(min(work, FAR)), budget.stop)
     terminal, tree = problem.demand > 0, np.zeros(problem.m, np.bool_)
-    finished = fill_tables(
-        tables, plan.joins, problem.cost, terminal[plan.ends], np.count_nonzero(terminal), tree
-    )
+    parts = Parts(problem.cost, terminal[plan.ends], np.zeros_like(plan.ends), np.zeros_like(problem.cost))
+    finished = fill_tables(tables, group, plan.joins, parts, np.count_nonzero(terminal), tree)
     found = finished and tables.tally[BEST_COST] < upper
     return Run(finished, tree if found else None, int(tables.tally[LARGEST_TABLE]))

@@ -1,13 +1,13 @@
 """The arcs of a Steiner problem, and Dijkstra's search in steps that its users combine."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
 from twdp.graph import adjacency, heap_pop, heap_push
 from twdp.problem import Problem
+from twdp.steiner._jit import inline, kernel, subroutine
 
 FAR = 1 << 62
 """More than any path costs."""
@@ -32,7 +32,7 @@ class Search(NamedTuple):
     keys: NDArray[np.int64]
     items: NDArray[np.int32]
     reached: NDArray[np.int64]
-    count: NDArray[np.int64]
+    sizes: NDArray[np.int64]
     """The sizes of the heap and of `reached`, the vertices of finite distance."""
 
 
@@ -44,17 +44,22 @@ def graph_of(problem: Problem) -> Graph:
     return Graph(start.astype(np.int64), arcs, target, np.repeat(problem.cost, 2), problem.demand > 0)
 
 
-def reverse(length: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Give each arc the length of its opposite."""
-    return length.reshape(-1, 2)[:, ::-1].ravel()
+def reverse(values: NDArray[Any]) -> NDArray[Any]:
+    """Give each arc the value of its opposite."""
+    return values.reshape(-1, 2)[:, ::-1].ravel()
 
 
 @inline
-def arcs_from(graph: Graph, vertex: int) -> NDArray[np.int64]:
-    return graph.arcs[graph.start[vertex] : graph.start[vertex + 1]]
+def slots_of(graph: Graph, vertex: int) -> range:
+    """Where the arcs out of `vertex` are in `arcs`."""
+    return range(graph.start[vertex], graph.start[vertex + 1])
 
 
-@subroutine
+@inline
+def degree_of(graph: Graph, vertex: int) -> int:
+    return graph.start[vertex + 1] - graph.start[vertex]
+
+
 def new_search(graph: Graph) -> Search:
     """A search whose heap has room for three offers for each vertex and each arc."""
     n, room = len(graph.terminal), 3 * (len(graph.terminal) + len(graph.target))
@@ -68,10 +73,10 @@ def new_search(graph: Graph) -> Search:
 def offer(search: Search, vertex: int, distance: int, via: int) -> None:
     if distance < search.distance[vertex]:
         if search.distance[vertex] == FAR:
-            search.reached[search.count[REACHED]] = vertex
-            search.count[REACHED] += 1
+            search.reached[search.sizes[REACHED]] = vertex
+            search.sizes[REACHED] += 1
         search.distance[vertex], search.via[vertex] = distance, via
-        search.count[QUEUED] = heap_push(search.keys, search.items, search.count[QUEUED], distance, vertex)
+        search.sizes[QUEUED] = heap_push(search.keys, search.items, search.sizes[QUEUED], distance, vertex)
 
 
 @inline
@@ -79,12 +84,12 @@ def start_at(search: Search, vertex: int) -> None:
     offer(search, np.int64(vertex), np.int64(0), np.int64(NO_ARC))
 
 
-@inline
+@subroutine
 def take_nearest(search: Search) -> int:
     """Close the nearest open vertex and return it, or −1 if none is open."""
-    while search.count[QUEUED]:
+    while search.sizes[QUEUED]:
         distance, vertex = search.keys[0], search.items[0]
-        search.count[QUEUED] = heap_pop(search.keys, search.items, search.count[QUEUED])
+        search.sizes[QUEUED] = heap_pop(search.keys, search.items, search.sizes[QUEUED])
         if distance == search.distance[vertex]:
             return vertex
     return -1
@@ -94,19 +99,19 @@ def take_nearest(search: Search) -> int:
 def drop_stale(search: Search) -> None:
     """Make room in the heap, for searches that open vertices again."""
     size = np.int64(0)
-    for i in range(search.count[QUEUED]):
+    for i in range(search.sizes[QUEUED]):
         if search.keys[i] == search.distance[search.items[i]]:
             size = heap_push(search.keys, search.items, size, search.keys[i], np.int64(search.items[i]))
-    search.count[QUEUED] = size
+    search.sizes[QUEUED] = size
 
 
-@inline
+@subroutine
 def settle(graph: Graph, search: Search, radius: int) -> int:
     """Take the nearest open vertex and follow its arcs up to `radius`. Returns −1 if none is open."""
     vertex = take_nearest(search)
     if vertex < 0:
         return vertex
-    for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+    for slot in slots_of(graph, vertex):
         arc = graph.arcs[slot]
         distance = search.distance[vertex] + graph.length[arc]
         if distance <= radius:
@@ -116,16 +121,20 @@ def settle(graph: Graph, search: Search, radius: int) -> int:
 
 @subroutine
 def reset(search: Search) -> None:
-    for i in range(search.count[REACHED]):
+    for i in range(search.sizes[REACHED]):
         search.distance[search.reached[i]] = FAR
-    search.count[QUEUED] = search.count[REACHED] = 0
+    search.sizes[QUEUED] = search.sizes[REACHED] = 0
+
+
+def distances_from(graph: Graph, sources: NDArray[np.int64]) -> NDArray[np.int64]:
+    search = new_search(graph)
+    _settle_all(graph, search, sources)
+    return search.distance
 
 
 @kernel
-def distances_from(graph: Graph, sources: NDArray[np.int64]) -> NDArray[np.int64]:
-    search = new_search(graph)
+def _settle_all(graph: Graph, search: Search, sources: NDArray[np.int64]) -> None:
     for source in sources:
         start_at(search, source)
     while settle(graph, search, np.int64(FAR)) >= 0:
         pass
-    return search.distance

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decompositions.bags import Bags
-from sparsifiers._jit import inline, kernel, subroutine
 from sparsifiers.partitions import MAX_POSITIONS, Seam
 from twdp.problem import Problem
+from twdp.steiner._jit import inline, kernel, subroutine
 
 LEFT, RIGHT, FORGOTTEN_TERMINALS, SEAM = range(4)
 _COLUMNS = SEAM + len(Seam._fields)
@@ -38,6 +38,9 @@ class _Parts(NamedTuple):
     states: NDArray[np.float64]
     degree: NDArray[np.int64]
     terminal: NDArray[np.bool_]
+    first_at: NDArray[np.int64]
+    following: NDArray[np.int64]
+    """With `first_at`, a list for each vertex of the parts that wait for it."""
 
 
 def ranks_of(bags: Bags, n: int) -> NDArray[np.int64]:
@@ -65,9 +68,11 @@ def make_plan(problem: Problem, rank: NDArray[np.int64]) -> Plan:
         1.0 + np.prod(np.where(problem.demand[order[ends]] > 0, 1.0, 2.0), axis=1),
         np.bincount(ends.ravel(), minlength=problem.n),
         problem.demand[order] > 0,
+        np.full(problem.n, -1),
+        np.empty(problem.m, np.int64),
     )
     joins = np.zeros((problem.m - 1, _COLUMNS), np.int64)
-    return Plan(joins, order[ends], *_join_all(parts, joins))
+    return Plan(joins, order[ends], *_join_all(parts, np.empty(problem.m, np.int64), joins))
 
 
 @inline
@@ -131,11 +136,9 @@ def _join_cheapest(parts: _Parts, waiting: NDArray[np.int64], join: NDArray[np.i
 
 
 @kernel
-def _join_all(parts: _Parts, joins: NDArray[np.int64]) -> tuple[int, float]:
-    m = len(parts.size)
-    first_at, following = np.full(len(parts.degree), -1), np.empty(m, np.int64)
-    waiting = np.empty(m, np.int64)
-    for edge in range(m):
+def _join_all(parts: _Parts, waiting: NDArray[np.int64], joins: NDArray[np.int64]) -> tuple[int, float]:
+    first_at, following = parts.first_at, parts.following
+    for edge in range(len(parts.size)):
         following[edge], first_at[parts.boundary[edge, 0]] = first_at[parts.boundary[edge, 0]], edge
     done, width, pairs = 0, 1, 0.0
     for vertex in range(len(parts.degree)):

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import kernel
 from twdp.problem import Design, Problem
+from twdp.steiner._jit import kernel
 from twdp.steiner.core import components
-from twdp.steiner.paths import FAR, QUEUED, Graph, arcs_from, drop_stale, new_search, settle, start_at
+from twdp.steiner.paths import FAR, QUEUED, Graph, Search, drop_stale, new_search, settle, slots_of, start_at
 
 
 def spanning_tree(problem: Problem, graph: Graph, edges: Design) -> Design:
@@ -15,7 +15,7 @@ def spanning_tree(problem: Problem, graph: Graph, edges: Design) -> Design:
     order = order[np.argsort(problem.cost[order], kind="stable")]
     tree = np.zeros(problem.m, np.bool_)
     tree[order] = components(problem.n, problem.tail[order], problem.head[order])[1]
-    _trim(graph, tree)
+    _trim(graph, tree, np.bincount(graph.target[np.repeat(tree, 2)], minlength=problem.n))
     return tree
 
 
@@ -28,28 +28,26 @@ def induced_tree(problem: Problem, graph: Graph, edges: Design) -> Design:
 
 def path_tree(problem: Problem, graph: Graph, start: int, guide: NDArray[np.int64]) -> Design:
     """Grow a tree from `start` by always adding the nearest terminal under the arc lengths `guide`."""
-    return induced_tree(problem, graph, _grow_tree(graph._replace(length=guide), start))
+    tree, inside = np.zeros(problem.m, np.bool_), np.zeros(problem.n, np.bool_)
+    _grow_tree(graph._replace(length=guide), new_search(graph), start, inside, tree)
+    return induced_tree(problem, graph, tree)
 
 
 @kernel
-def _trim(graph: Graph, tree: Design) -> None:
-    degree = np.zeros(len(graph.terminal), np.int64)
-    for arc in range(len(graph.target)):
-        degree[graph.target[arc]] += tree[arc >> 1]
+def _trim(graph: Graph, tree: Design, degree: NDArray[np.int64]) -> None:
     for first in range(len(degree)):
         leaf = first
         while degree[leaf] == 1 and not graph.terminal[leaf]:
             degree[leaf] = 0
-            for arc in arcs_from(graph, leaf):
+            for slot in slots_of(graph, leaf):
+                arc = graph.arcs[slot]
                 if tree[arc >> 1]:
                     tree[arc >> 1], leaf = False, graph.target[arc]
                     degree[leaf] -= 1
 
 
 @kernel
-def _grow_tree(graph: Graph, start: int) -> Design:
-    search, inside = new_search(graph), np.zeros(len(graph.terminal), np.bool_)
-    tree = np.zeros(len(graph.target) // 2, np.bool_)
+def _grow_tree(graph: Graph, search: Search, start: int, inside: NDArray[np.bool_], tree: Design) -> None:
     start_at(search, start)
     inside[start], missing = True, -int(graph.terminal[start])
     for vertex in range(len(inside)):
@@ -58,13 +56,12 @@ def _grow_tree(graph: Graph, start: int) -> Design:
         vertex = settle(graph, search, np.int64(FAR))
         if vertex < 0:
             break
-        if 2 * search.count[QUEUED] > len(search.keys):
+        if 2 * search.sizes[QUEUED] > len(search.keys):
             drop_stale(search)
         if graph.terminal[vertex]:
             while not inside[vertex]:
-                arc = search.via[vertex]
+                arc = int(search.via[vertex])
                 inside[vertex] = tree[arc >> 1] = True
                 missing -= graph.terminal[vertex]
                 start_at(search, vertex)
                 vertex = graph.target[arc ^ 1]
-    return tree

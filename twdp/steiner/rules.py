@@ -3,12 +3,14 @@
 A rule judges the whole core at once, so each says why its verdicts do not undermine one another.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
 from twdp.budget import Budget
 from twdp.problem import Design
+from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.bottleneck import (
     NEAREST,
     Bottlenecks,
@@ -22,11 +24,12 @@ from twdp.steiner.paths import (
     FAR,
     Graph,
     Search,
-    arcs_from,
+    degree_of,
     graph_of,
     new_search,
     offer,
     reset,
+    slots_of,
     start_at,
     take_nearest,
 )
@@ -41,10 +44,21 @@ _CUT_ARCS = 200
 _MIN_PROGRESS = 0.002
 
 
+class _Eliminations(NamedTuple):
+    deleted: Design
+    paths: NDArray[np.int64]
+    """The pairs of deleted edges that stay as one edge."""
+    stays: NDArray[np.bool_]
+    apart: NDArray[np.int64]
+    """The bottleneck distances between the neighbours of the vertex in hand."""
+
+
 def delete_long_edges(core: Core, budget: Budget) -> None:
     """Delete edges that cost at least the bottleneck Steiner distance of their ends."""
     graph = graph_of(core.problem)
-    core.delete(_long_edges(graph, bottlenecks_of(graph), budget.stop))
+    long = np.zeros(core.problem.m, np.bool_)
+    _mark_long_edges(graph, bottlenecks_of(graph), new_search(graph), long, budget.stop)
+    core.delete(long)
 
 
 def buy_short_links(core: Core, budget: Budget) -> None:
@@ -53,14 +67,26 @@ def buy_short_links(core: Core, budget: Budget) -> None:
     The tests known as terminal of degree 1, nearest vertex and short links are special cases.
     """
     graph = graph_of(core.problem)
-    core.buy(_short_links(graph, nearest_terminals(graph), budget.stop))
+    short, side, seen = (
+        np.zeros(core.problem.m, np.bool_),
+        np.empty(_CUT_ARCS + 1, np.int64),
+        np.full(core.problem.n, -1),
+    )
+    _mark_short_links(graph, nearest_terminals(graph), side, seen, short, budget.stop)
+    core.buy(short)
 
 
 def eliminate_vertices(core: Core, budget: Budget) -> None:
     """Replace non-terminals at which no tree needs to branch by edges between their neighbours."""
     graph = graph_of(core.problem)
-    deleted, paths = _eliminations(graph, bottlenecks_of(graph), budget.stop)
-    core.splice(deleted, paths[:, 0], paths[:, 1])
+    found = _Eliminations(
+        np.zeros(core.problem.m, np.bool_),
+        np.empty((core.problem.m + _MAX_DEGREE**2, 2), np.int64),
+        graph.terminal.copy(),
+        np.empty((_MAX_DEGREE, _MAX_DEGREE), np.int64),
+    )
+    count = _eliminate(graph, bottlenecks_of(graph), new_search(graph), found, budget.stop)
+    core.splice(found.deleted, found.paths[:count, 0], found.paths[:count, 1])
 
 
 RULES = (buy_short_links, delete_long_edges, eliminate_vertices)
@@ -123,22 +149,21 @@ def _is_long(graph: Graph, bottlenecks: Bottlenecks, edge: int) -> bool:
 
 
 @kernel
-def _long_edges(graph: Graph, bottlenecks: Bottlenecks, stop: NDArray[np.uint8]) -> Design:
-    long = np.zeros(len(bottlenecks.bridges), np.bool_)
-    search = new_search(graph)
+def _mark_long_edges(
+    graph: Graph, bottlenecks: Bottlenecks, search: Search, long: Design, stop: NDArray[np.uint8]
+) -> None:
     for edge in range(len(long)):
         long[edge] = _is_long(graph, bottlenecks, edge)
     for vertex in range(len(graph.terminal)):
         if stop[0]:
             break
-        radius = np.int64(0)
-        for arc in arcs_from(graph, vertex):
+        arcs, radius = graph.arcs[graph.start[vertex] : graph.start[vertex + 1]], 0
+        for arc in arcs:
             radius = max(radius, 0 if long[arc >> 1] else graph.length[arc])
-        _explore(graph, search, vertex, radius)
-        for arc in arcs_from(graph, vertex):
+        _explore(graph, search, vertex, np.int64(radius))
+        for arc in arcs:
             other = graph.target[arc]
             long[arc >> 1] |= search.distance[other] <= graph.length[arc] and search.via[other] != arc
-    return long
 
 
 @subroutine
@@ -163,10 +188,10 @@ def _is_cut_off(
     while done < size:
         vertex = side[done]
         done += 1
-        scanned += graph.start[vertex + 1] - graph.start[vertex]
+        scanned += degree_of(graph, vertex)
         if scanned > _CUT_ARCS:
             return False
-        for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+        for slot in slots_of(graph, vertex):
             arc = graph.arcs[slot]
             neighbour = graph.target[arc]
             if graph.length[arc] < span and arc >> 1 != link >> 1 and seen[neighbour] != link:
@@ -178,9 +203,14 @@ def _is_cut_off(
 
 
 @kernel
-def _short_links(graph: Graph, nearest: Nearest, stop: NDArray[np.uint8]) -> Design:
-    short = np.zeros(len(graph.target) // 2, np.bool_)
-    side, seen = np.empty(_CUT_ARCS + 1, np.int64), np.full(len(graph.terminal), -1)
+def _mark_short_links(
+    graph: Graph,
+    nearest: Nearest,
+    side: NDArray[np.int64],
+    seen: NDArray[np.int64],
+    short: Design,
+    stop: NDArray[np.uint8],
+) -> None:
     for arc in range(len(graph.target)):
         if stop[0]:
             break
@@ -193,7 +223,6 @@ def _short_links(graph: Graph, nearest: Nearest, stop: NDArray[np.uint8]) -> Des
             if _is_cut_off(graph, arc, terminal, other, span, side, seen):
                 short[arc >> 1] = True
                 seen[u] = seen[v] = FAR
-    return short
 
 
 @subroutine
@@ -234,23 +263,21 @@ def _measure_neighbours(
 
 
 @kernel
-def _eliminations(
-    graph: Graph, bottlenecks: Bottlenecks, stop: NDArray[np.uint8]
-) -> tuple[Design, NDArray[np.int64]]:
-    """The edges at an independent set of vertices, and the pairs of them that stay as one edge.
+def _eliminate(
+    graph: Graph, bottlenecks: Bottlenecks, search: Search, found: _Eliminations, stop: NDArray[np.uint8]
+) -> int:
+    """Eliminate an independent set of vertices, and return the number of paths that stay.
 
     Only pairs strictly above the bottleneck distance are left out, so no elimination changes these
     distances for the next. No elimination adds more edges than it removes.
     """
-    n, m = len(graph.terminal), len(bottlenecks.bridges)
-    deleted, paths, count = np.zeros(m, np.bool_), np.empty((m + _MAX_DEGREE**2, 2), np.int64), 0
-    search, stays = new_search(graph), graph.terminal.copy()
-    apart = np.empty((_MAX_DEGREE, _MAX_DEGREE), np.int64)
+    deleted, paths, stays, apart = found
+    count = 0
     for degree in range(1, _MAX_DEGREE + 1):
-        for vertex in range(n):
-            if graph.start[vertex + 1] - graph.start[vertex] != degree or stays[vertex] or stop[0]:
+        for vertex in range(len(stays)):
+            if degree_of(graph, vertex) != degree or stays[vertex] or stop[0]:
                 continue
-            arcs, end = arcs_from(graph, vertex), count
+            arcs, end = graph.arcs[graph.start[vertex] : graph.start[vertex + 1]], count
             _measure_neighbours(graph, bottlenecks, search, arcs, apart)
             for i in range(degree):
                 for j in range(i):
@@ -260,4 +287,4 @@ def _eliminations(
                 count = end
                 for arc in arcs:
                     deleted[arc >> 1] = stays[graph.target[arc]] = True
-    return deleted, paths[:count]
+    return count

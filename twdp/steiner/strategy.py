@@ -6,15 +6,13 @@ Efforts are counted and not timed, so the course of a solve does not depend on t
 import copy
 import itertools
 
-import numpy as np
-
 from decompositions.bags import Bags
 from twdp.budget import Budget
 from twdp.problem import Design, Outcome, Problem
 from twdp.steiner.attempt import attempt, guided_tree, nth_root
 from twdp.steiner.core import Core
 from twdp.steiner.cut_lp import CutLP
-from twdp.steiner.dual_ascent import useless_arcs
+from twdp.steiner.dual_ascent import Dual, useless_arcs
 from twdp.steiner.incumbent import Bound, Incumbent
 from twdp.steiner.plan import ranks_of
 
@@ -22,11 +20,12 @@ _FIRST_WORK = 4e6
 _EXACT_SHARE = 0.25
 _SUPPORT_SHARE = 0.05
 """What an attempt on the usable edges, and one on the LP's support, may spend of the LP's work so far."""
+_BEFORE_BRANCHING = 4
 _SUPPORT_ROUNDS = 5
 _SUPPORT_VALUE = 0.05
 _RETRY_EDGES = 0.75
-_STALL_ROUNDS = 15
-_STALL_GAP = 0.9
+_STALL_ROUNDS = 8
+_STALL_GAP = 0.95
 """A node is split when that many rounds leave more than this share of its gap."""
 
 
@@ -68,18 +67,21 @@ class _Node:
     def tighten(self) -> None:
         """Cut, fix and attempt until the bound meets the best tree, or stalls."""
         work = tried_work = _FIRST_WORK
-        tried_edges, gaps = self.core.problem.m, []
+        tried_edges = self.core.problem.m
+        gaps: list[float] = []
         for turn in itertools.count(1):
-            gaps.append(min([self._solve_lp(turn, work), *gaps[-1:]]))
+            dual = self._solve_lp(turn, work)
+            gaps.append(min([self.best.to_beat(self.core) - dual.bound / dual.scale, *gaps[-1:]]))
             work += self.lp.work
             stalled = turn > _STALL_ROUNDS and gaps[-1] >= _STALL_GAP * gaps[-1 - _STALL_ROUNDS]
-            edges = np.count_nonzero(self.lp.usable_edges)
+            edges = int(self.lp.usable_edges.sum())
             if not self._is_over and (stalled or edges < _RETRY_EDGES * tried_edges or work > 2 * tried_work):
                 tried_edges, tried_work = edges, work
-                self.bound = self.bound.raised(self._attempt(self.lp.usable_edges, _EXACT_SHARE * work))
+                share = _EXACT_SHARE * (_BEFORE_BRANCHING if stalled else 1)
+                self.bound = self.bound.raised(self._attempt(self.lp.usable_edges, share * work))
             if self._is_over or stalled:
                 return
-            self.lp.separate()
+            self.lp.separate(dual)
 
     def children(self) -> list["_Node"]:
         """Without and with the vertex that the LP is least sure of.
@@ -95,8 +97,8 @@ class _Node:
     def _is_over(self) -> bool:
         return self.best.meets(self.bound) or self.budget.expired
 
-    def _solve_lp(self, turn: int, work: float) -> float:
-        """Take a bound, trees and useless arcs from the LP, and return its gap."""
+    def _solve_lp(self, turn: int, work: float) -> Dual:
+        """Take a bound, trees and useless arcs from the LP."""
         core, best, lp = self.core, self.best, self.lp
         dual = lp.solve()
         self.bound = self.bound.raised(Bound(core.fixed_cost + dual.lower_bound, "the directed cut LP"))
@@ -107,7 +109,7 @@ class _Node:
             self._attempt(lp.edge_values > _SUPPORT_VALUE, _SUPPORT_SHARE * work)
         if not self._is_over:
             lp.forbid(useless_arcs(lp.graph, dual, best.to_beat(core)))
-        return best.to_beat(core) - dual.bound / dual.scale
+        return dual
 
     def _attempt(self, edges: Design, work: float) -> Bound:
         part = self.core.with_terminals(self.lp.graph.terminal)

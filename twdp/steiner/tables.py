@@ -10,9 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
-from sparsifiers.partitions import CYCLE, MAX_POSITIONS, Seam, count_blocks, glue, representatives, support
+from sparsifiers.partitions import (
+    CYCLE,
+    MAX_POSITIONS,
+    MAX_REDUCED_SUPPORT,
+    Basis,
+    Seam,
+    count_blocks,
+    glue,
+    new_basis,
+    representatives,
+    support,
+)
 from twdp.graph import heap_pop, heap_push
+from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.plan import FORGOTTEN_TERMINALS, LEFT, RIGHT, seam_of
 
 PARTITION, COST, SOURCE = range(3)
@@ -20,13 +31,15 @@ BEST_COST, BEST_SOURCE, WORK_LEFT, LARGEST_TABLE = range(4)
 BYTES_PER_STATE = 56
 """A row of `states`, and a share of the hash table and lists of the join that made it."""
 
+_MIN_REDUCED_SUPPORT = 4
+"""The partitions of fewer positions are all but independent."""
 _NO_EDGE = -1
 _ABORTED = -1
 _ALL_POSITIONS = 0xEDCBA9876543210
 _HASH_FACTOR = 0x2545F4914F6CDD1D
 _WORD_OPERATIONS_PER_PAIR = 40
-# Above this support, elimination costs more than the joins that it saves.
-_MAX_REDUCED_SUPPORT = 13
+_TABLE_SHARE = 4
+"""One table may take at most this part of all rows."""
 
 
 class Tables(NamedTuple):
@@ -34,7 +47,49 @@ class Tables(NamedTuple):
     tally: NDArray[np.int64]
     first_with: NDArray[np.int32]
     """The head of a list of states for each support. All −1 between uses."""
+    following: NDArray[np.int32]
+    blocks: NDArray[np.uint8]
+    """Of each state in a join's right table."""
+    slots: NDArray[np.int32]
     stop: NDArray[np.uint8]
+
+
+class Group(NamedTuple):
+    """The states of one support: in a heap, and then in order of cost."""
+
+    costs: NDArray[np.int64]
+    items: NDArray[np.int32]
+    rows: NDArray[np.int32]
+    partitions: NDArray[np.int64]
+    keep: NDArray[np.bool_]
+    basis: Basis
+
+
+class Parts(NamedTuple):
+    cost: NDArray[np.int64]
+    terminal_ends: NDArray[np.bool_]
+    rows: NDArray[np.int64]
+    """Where each part's table starts and ends. Both are 0 until its first join."""
+    forgotten: NDArray[np.int64]
+    """The terminals that have left each part's boundary."""
+
+
+def allocate(rows: int, upper: int, work: int, stop: NDArray[np.uint8]) -> tuple[Tables, Group]:
+    """Only the pages that a run touches take memory."""
+    longest = rows // _TABLE_SHARE
+    tables = Tables(
+        np.empty((rows, 3), np.int64),
+        np.array([upper, _NO_EDGE, work, 0], np.int64),
+        np.full(1 << MAX_POSITIONS, -1, np.int32),
+        np.empty(longest, np.int32),
+        np.empty(longest, np.uint8),
+        np.empty(6 * longest + 16, np.int32),
+        stop,
+    )
+    costs, items, order, partitions, keep = (
+        np.empty(longest, kind) for kind in ("i8", "i4", "i4", "i8", "?")
+    )
+    return tables, Group(costs, items, order, partitions, keep, new_basis())
 
 
 @inline
@@ -64,25 +119,25 @@ def _slot_of(states: NDArray[np.int64], slots: NDArray[np.int32], partition: int
 
 
 @subroutine
-def _index(states: NDArray[np.int64], start: int, end: int, room: int) -> NDArray[np.int32]:
-    """A hash table of these states with room for more. No join writes row 0, which marks a free slot."""
+def _index(tables: Tables, start: int, end: int, room: int) -> int:
+    """Hash these states with room for more, and return the number of slots. A free slot names row 0."""
     size = 16
     while size < 3 * (end - start + room):
         size *= 2
-    slots = np.zeros(size, np.int32)
+    slots = tables.slots[:size]
+    for slot in range(size):
+        slots[slot] = 0
     for row in range(start, end):
-        slots[_slot_of(states, slots, states[row, PARTITION])] = row
-    return slots
+        slots[_slot_of(tables.states, slots, tables.states[row, PARTITION])] = row
+    return size
 
 
 @subroutine
-def _list_by_support(tables: Tables, start: int, end: int, count: int, positions: int) -> NDArray[np.int32]:
+def _list_by_support(tables: Tables, start: int, end: int, count: int, positions: int) -> None:
     """Chain states of equal support from `first_with`, in the order of their rows."""
-    following = np.empty(end - start, np.int32)
     for row in range(end - 1, start - 1, -1):
         used = support(tables.states[row, PARTITION], count, positions)
-        following[row - start], tables.first_with[used] = tables.first_with[used], row
-    return following
+        tables.following[row - start], tables.first_with[used] = tables.first_with[used], row
 
 
 @subroutine
@@ -95,16 +150,17 @@ def _join(
     """
     states, tally, end = tables.states, tables.tally, top
     count = right[1] - right[0]
-    following = _list_by_support(tables, right[0], right[1], seam.shared, seam.shared_right)
-    blocks_of = np.empty(count, np.int32)
+    following, blocks_of = tables.following, tables.blocks
+    _list_by_support(tables, right[0], right[1], seam.shared, seam.shared_right)
     for row in range(count):
         blocks_of[row] = count_blocks(states[right[0] + row, PARTITION])
-    slots = _index(states, top, top, left[1] - left[0] + count)
+    limit = min(len(states), top + len(following))
+    slots = tables.slots[: _index(tables, top, top, max(left[1] - left[0], count))]
     for a in range(left[0], left[1]):
-        if tables.stop[0] or tally[WORK_LEFT] < 0 or end + count > len(states):
+        if tables.stop[0] or tally[WORK_LEFT] < 0 or end + count > limit:
             return _ABORTED
         if 2 * (end - top + count) > len(slots):
-            slots = _index(states, top, end, count)
+            slots = tables.slots[: _index(tables, top, end, count)]
         partition = states[a, PARTITION]
         used = support(partition, seam.shared, seam.shared_left)
         b, trees, pairs = tables.first_with[used], count_blocks(partition), 1
@@ -124,7 +180,7 @@ def _join(
                         _set(states, slots[slot], glued, cost, a << 32 | b)
                 elif glued == 0 and whole and trees + blocks_of[b - right[0]] == 1:
                     tally[BEST_COST], tally[BEST_SOURCE] = cost, a << 32 | b
-            b = following[b - right[0]]
+            b = int(following[b - right[0]])
             pairs += 1
         tally[WORK_LEFT] -= pairs
     for b in range(right[0], right[1]):
@@ -133,29 +189,31 @@ def _join(
 
 
 @subroutine
-def _keep_representatives(tables: Tables, start: int, end: int, size: int) -> int:
+def _keep_representatives(tables: Tables, scratch: Group, start: int, end: int, size: int) -> int:
     """Shrink a table on `size` boundary vertices by rank, one support at a time. Returns its new end."""
-    states, count = tables.states, end - start
-    following = _list_by_support(tables, start, end, size, _ALL_POSITIONS)
-    costs, items = np.empty(count, np.int64), np.empty(count, np.int32)
-    rows, partitions = np.empty(count, np.int64), np.empty(count, np.int64)
-    keep = np.empty(count, np.bool_)
+    states, following = tables.states, tables.following
+    costs, items, rows, partitions, keep, basis = scratch
+    _list_by_support(tables, start, end, size, np.int64(_ALL_POSITIONS))
     for first in range(start, end):
-        if states[first, PARTITION] == CYCLE:
+        if states[first, PARTITION] == CYCLE or tables.stop[0]:
             continue
         used = support(states[first, PARTITION], size, _ALL_POSITIONS)
         row, tables.first_with[used] = tables.first_with[used], -1
-        if row < 0 or not 4 <= _count_bits(used) <= _MAX_REDUCED_SUPPORT or tables.tally[WORK_LEFT] < 0:
+        if (
+            row < 0
+            or not _MIN_REDUCED_SUPPORT <= _count_bits(used) <= MAX_REDUCED_SUPPORT
+            or tables.tally[WORK_LEFT] < 0
+        ):
             continue
         group = np.int64(0)
         while row >= 0:
             group = heap_push(costs, items, group, states[row, COST], np.int64(row))
-            row = following[row - start]
+            row = int(following[row - start])
         for i in range(group):
             rows[i] = items[0]
             heap_pop(costs, items, group - i)
             partitions[i], keep[i] = states[rows[i], PARTITION], True
-        work = representatives(partitions[:group], keep, tables.stop)
+        work = representatives(partitions[:group], keep, basis)
         tables.tally[WORK_LEFT] -= 3 * group + work // _WORD_OPERATIONS_PER_PAIR
         for i in range(group):
             if not keep[i]:
@@ -177,8 +235,9 @@ def _count_bits(mask: int) -> int:
 
 
 @subroutine
-def _trace_back(states: NDArray[np.int64], source: int, design: NDArray[np.bool_]) -> None:
-    pending = np.empty(len(design) + 1, np.int64)
+def _trace_back(
+    states: NDArray[np.int64], source: int, pending: NDArray[np.int64], design: NDArray[np.bool_]
+) -> None:
     pending[0], count = source, 1
     while count:
         count -= 1
@@ -196,15 +255,14 @@ def _trace_back(states: NDArray[np.int64], source: int, design: NDArray[np.bool_
 @kernel
 def fill_tables(
     tables: Tables,
+    group: Group,
     joins: NDArray[np.int64],
-    cost: NDArray[np.int64],
-    terminal_ends: NDArray[np.bool_],
+    parts: Parts,
     terminals: int,
     design: NDArray[np.bool_],
 ) -> bool:
     """Run all joins, and mark the best tree cheaper than `BEST_COST` in `design`. False at a limit."""
-    rows = np.zeros((len(cost), 2), np.int64)
-    forgotten = np.zeros(len(cost), np.int64)
+    cost, terminal_ends, rows, forgotten = parts
     top = np.int64(0)
     for index in range(len(joins)):
         join = joins[index]
@@ -213,18 +271,15 @@ def fill_tables(
             return False
         for part in (left, right):
             if rows[part, 1] == 0:
-                rows[part, 0], top = (
-                    top,
-                    _edge_table(tables.states, top, part, cost[part], terminal_ends[part]),
-                )
-                rows[part, 1] = top
+                rows[part, 0] = top
+                rows[part, 1] = top = _edge_table(tables.states, top, part, cost[part], terminal_ends[part])
         forgotten[left] += forgotten[right] + join[FORGOTTEN_TERMINALS]
         end = _join(tables, rows[left], rows[right], seam, forgotten[left] == terminals, top)
         if end == _ABORTED:
             return False
-        if seam.kept >= 4:
-            end = _keep_representatives(tables, top, end, seam.kept)
+        if seam.kept >= _MIN_REDUCED_SUPPORT:
+            end = _keep_representatives(tables, group, top, end, seam.kept)
         tables.tally[LARGEST_TABLE] = max(tables.tally[LARGEST_TABLE], end - top)
         rows[left, 0], rows[left, 1], top = top, end, end
-    _trace_back(tables.states, tables.tally[BEST_SOURCE], design)
+    _trace_back(tables.states, tables.tally[BEST_SOURCE], forgotten, design)
     return True

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
 from twdp.budget import Budget
 from twdp.graph import heap_pop, heap_push
 from twdp.problem import Design
+from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.dual_ascent import ascend, new_record
-from twdp.steiner.paths import FAR, Graph, distances_from
+from twdp.steiner.paths import FAR, Graph, degree_of, distances_from, slots_of
 
 MAX_TERMINALS = 63
 
@@ -38,6 +38,8 @@ class _Guide(NamedTuple):
     by_reach: NDArray[np.int64]
     reach: NDArray[np.int64]
     """For each vertex, in rising order: the cost of joining it to any tree that holds that terminal."""
+    own_bit: NDArray[np.int64]
+    """For each terminal but the root, the set that holds just it."""
     root: int
     everyone: int
 
@@ -65,15 +67,18 @@ def search(graph: Graph, root: int, upper: int, work: float, budget: Budget) -> 
     terminals = np.flatnonzero(graph.terminal)
     if dual.bound >= upper or rows < 4 * len(terminals) or budget.expired:
         return None, min(dual.bound, upper)
-    reach = np.column_stack([_reach(graph, terminal) for terminal in terminals])
+    reach = np.column_stack([_reach(graph, terminal) for terminal in terminals.tolist()])
+    own_bit = np.zeros(len(graph.terminal), np.int64)
+    own_bit[terminals] = (terminals != root) << np.arange(len(terminals))
     guide = _Guide(
         np.ascontiguousarray(record.potential.T),
         distances_from(graph._replace(length=dual.reduced), np.array([root])),
         terminals,
         np.argsort(reach, axis=1),
         np.sort(reach, axis=1),
+        own_bit,
         root,
-        sum(1 << i for i in np.flatnonzero(terminals != root).tolist()),
+        int(own_bit.sum()),
     )
     labels = _Labels(
         np.empty((rows, 5), np.int64),
@@ -132,13 +137,13 @@ def _tighten(labels: _Labels, row: int, bound: int, witnesses: int) -> None:
         labels.rows[row, _COST], labels.rows[row, _SOURCE] = bound, witnesses
 
 
-@inline
+@subroutine
 def _set_row(labels: _Labels, key: int) -> int:
     slot = _slot_of(labels, key, _NO_VERTEX)
-    return np.int64(labels.slots[slot]) or _add_row(labels, slot, key, _NO_VERTEX)
+    return labels.slots[slot] or _add_row(labels, slot, key, _NO_VERTEX)
 
 
-@inline
+@subroutine
 def _offer(
     guide: _Guide, labels: _Labels, set_row: int, vertex: int, cost: int, excess: int, source: int
 ) -> None:
@@ -158,7 +163,7 @@ def _offer(
 @subroutine
 def _extend(graph: Graph, guide: _Guide, labels: _Labels, label: int, set_row: int) -> None:
     key, vertex, cost = labels.rows[label, _KEY], labels.rows[label, _VERTEX], labels.rows[label, _COST]
-    for slot in range(graph.start[vertex], graph.start[vertex + 1]):
+    for slot in slots_of(graph, vertex):
         arc = graph.arcs[slot]
         other = graph.target[arc]
         excess = longer = cost + graph.length[arc]
@@ -215,8 +220,7 @@ def _settle(labels: _Labels, label: int) -> None:
 
 
 @subroutine
-def _trace_back(rows: NDArray[np.int64], label: int, tree: Design) -> None:
-    pending = np.empty(MAX_TERMINALS + 1, np.int64)
+def _trace_back(rows: NDArray[np.int64], label: int, pending: NDArray[np.int64], tree: Design) -> None:
     pending[0], count = label, 1
     while count:
         count -= 1
@@ -232,21 +236,12 @@ def _trace_back(rows: NDArray[np.int64], label: int, tree: Design) -> None:
 @kernel
 def _search(graph: Graph, guide: _Guide, labels: _Labels, tree: Design, stop: NDArray[np.uint8]) -> int:
     """Settle labels by excess plus reduced distance from the root, and return the last such value."""
-    own_bit = np.zeros(len(graph.terminal), np.int64)
-    for i in range(len(guide.terminals)):
-        terminal = guide.terminals[i]
-        if terminal != guide.root:
-            own_bit[terminal] = 1 << i
-            if guide.from_root[terminal] < labels.tally[_GAP]:
-                _offer(
-                    guide,
-                    labels,
-                    _set_row(labels, 1 << i),
-                    terminal,
-                    np.int64(0),
-                    np.int64(0),
-                    np.int64(_SEED),
-                )
+    zero = np.int64(0)
+    for terminal in guide.terminals:
+        if terminal != guide.root and guide.from_root[terminal] < labels.tally[_GAP]:
+            _offer(
+                guide, labels, _set_row(labels, guide.own_bit[terminal]), terminal, zero, zero, zero + _SEED
+            )
     while labels.tally[_QUEUED]:
         bound, label = labels.keys[0], np.int64(labels.items[0])
         labels.tally[_QUEUED] = heap_pop(labels.keys, labels.items, labels.tally[_QUEUED])
@@ -254,15 +249,15 @@ def _search(graph: Graph, guide: _Guide, labels: _Labels, tree: Design, stop: ND
         if bound > labels.rows[label, _EXCESS] + guide.from_root[vertex]:
             continue
         if key == guide.everyone and vertex == guide.root:
-            _trace_back(labels.rows, label, tree)
+            _trace_back(labels.rows, label, labels.keys, tree)
             return bound
-        new_rows = 2 * labels.settled[vertex, 1] + graph.start[vertex + 1] - graph.start[vertex]
+        new_rows = 2 * labels.settled[vertex, 1] + degree_of(graph, vertex)
         full = max(labels.tally[_ROWS], labels.tally[_QUEUED]) + new_rows > len(labels.rows)
         if stop[0] or labels.tally[_WORK_LEFT] < 0 or full:
             return bound
         set_row = _set_row(labels, key)
         if labels.rows[label, _COST] <= labels.rows[set_row, _COST]:
-            if vertex != guide.root and own_bit[vertex] & ~key == 0:
+            if vertex != guide.root and guide.own_bit[vertex] & ~key == 0:
                 _extend(graph, guide, labels, label, set_row)
             _merge(guide, labels, label, set_row)
             _settle(labels, label)
