@@ -39,7 +39,9 @@ def _is_operation(row: Row) -> bool:
 
 
 def _rate(sample: list[Row]) -> float:
-    return sum(map(_is_operation, sample)) + sum(plain(cell) in _HEADERS for cell in sample[0].cells) / 1000
+    """Complete operations count most, and a header alone a little."""
+    has_header = any(plain(cell) in _HEADERS for cell in sample[0].cells)
+    return sum(min(len(row.cells), 3) for row in sample if _is_operation(row)) + has_header / 2
 
 
 def _layout(source: Source, rows: list[Row]) -> _Layout:

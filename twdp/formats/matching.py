@@ -100,7 +100,7 @@ class _Stock:
 
     @cached_property
     def _by_ends(self) -> tuple[dict[str, int], list[int], list[int]]:
-        """A number for each spelling, the edges' sorted pairs of such numbers, and the edges in that order."""
+        """A number for each spelling, the edges' sorted pairs of those, and the edges in that order."""
         instance, numbers = self.instance, dict[str, int]()
         number = np.array([numbers.setdefault(_spelling(label), len(numbers)) for label in instance.labels])
         u, v = number[instance.tail], number[instance.head]

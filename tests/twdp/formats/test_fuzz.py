@@ -18,7 +18,8 @@ from twdp.formats.source import load
 
 ROUNDS = 400
 PIECES = [
-    *b"""" ' , ; [ ] { } < > & # - . : = \\ / 0 -1 1e9 1e999 nan null true [] {} "" 99999999999999999999""".split(),
+    *b"""" ' , ; [ ] { } < > & # - . : = \\ / 0 -1 1e9 1e999 nan null true [] {} "" """.split(),
+    b"9" * 20,
     *rb"END EOF SECTION E D T id node edge graph source cost &#0; &amp; \ud800 <graph> </node> sep=".split(),
     *(text.encode() for text in ("\n", "\r", "\t", " ", "\0", "²", "٣", "\u2028", "\ufeff", "\x85")),
     b"\xff",

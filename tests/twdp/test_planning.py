@@ -1,0 +1,83 @@
+"""Existing links, copies, best effort and routes, against exhaustive search."""
+
+import random
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import twdp
+from tests.oracle import exhaustive_optimum, random_problem
+from twdp.problem import make_problem
+
+
+def graph_of(problem, existing=()):
+    """A multigraph whose edge keys are the problem's edge numbers."""
+    graph = nx.empty_graph(problem.n, nx.MultiGraph)
+    for e, (u, v, cost) in enumerate(zip(*(array.tolist() for array in problem[:3]), strict=True)):
+        graph.add_edge(u, v, e, weight=cost, existing=e in existing)
+    return graph
+
+
+def paths_between(problem, u, v):
+    graph = nx.empty_graph(problem.n)
+    for pair, count in Counter(map(frozenset, zip(problem.tail, problem.head, strict=True))).items():
+        graph.add_edge(*pair, capacity=count)
+    return nx.maximum_flow_value(graph, u, v)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_existing_links_are_free_and_kept_and_further_copies_are_bought(seed):
+    problem, copies = random_problem(seed, 5, 6, 3, feasible=False), 1 + seed % 2
+    existing = random.Random(seed).sample(range(problem.m), problem.m // 3)
+    instance = twdp.Instance.from_networkx(
+        graph_of(problem, existing), demands=dict(enumerate(problem.demand)), root=problem.root, copies=copies
+    )
+    tail, head, cost = (np.tile(array, copies) for array in problem[:3])
+    cost[existing] = 0
+    result = twdp.solve(instance)
+    assert result.cost == exhaustive_optimum(make_problem(tail, head, cost, problem.demand, problem.root))
+    if result.status == "optimal":
+        assert result.design[instance.existing].all() and instance.existing.sum() == len(existing)
+        assert sum(edge.cost for edge in result.edges) == result.cost
+        assert result.subgraph().number_of_edges() == len(result.edges)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_best_effort_grants_what_the_network_allows_from_the_best_root(seed):
+    problem = random_problem(seed, 7, 8, feasible=False)
+    asked = {v: d for v, d in enumerate(problem.demand.tolist()) if d}
+    root = problem.root if seed % 3 == 0 else None
+    instance = twdp.Instance.from_networkx(graph_of(problem), demands=asked, root=root, best_effort=True)
+    assert twdp.solve(instance).status == "optimal"
+
+    def granted(root):
+        return {v: min(d, paths_between(problem, root, v)) for v, d in asked.items() if v != root}
+
+    def kept(root):
+        """The root's own demand counts as far as another terminal has that many paths to it."""
+        reach = max((paths_between(problem, root, v) for v in asked if v != root), default=0)
+        return sum(granted(root).values()) + min(asked[root], reach)
+
+    if instance.root is not None:
+        expected = [(v, asked[v], d) for v, d in granted(instance.root).items() if d < asked[v]]
+        assert list(instance.lowered) == expected
+        assert root is not None or kept(instance.root) == max(map(kept, asked))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_routes_are_disjoint_paths_within_the_design(seed):
+    problem = random_problem(seed)
+    demands = dict(enumerate(problem.demand.tolist()))
+    result = twdp.solve(twdp.Instance.from_networkx(graph_of(problem), demands=demands, root=problem.root))
+    ends, routes = {edge.id: {edge.u, edge.v} for edge in result.edges}, result.routes()
+    assert {v: len(own) for v, own in routes.items()} == {
+        v: d for v, d in demands.items() if d and v != problem.root
+    }
+    for terminal, own in routes.items():
+        used = [edge for route in own for edge in route.edges]
+        assert len(used) == len(set(used))
+        for vertices, edges in own:
+            assert (vertices[0], vertices[-1]) == (terminal, problem.root)
+            assert [ends[edge] for edge in edges] == list(map(set, nx.utils.pairwise(vertices)))
