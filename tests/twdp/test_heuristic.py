@@ -5,7 +5,9 @@ from tests.oracle import exhaustive_optimum, is_feasible, random_problem
 from twdp import heuristic
 from twdp.budget import Budget
 from twdp.connectivity import violated_cut
+from twdp.graph import adjacency
 from twdp.heuristic import search
+from twdp.heuristic.backbone import backbone
 from twdp.problem import make_problem
 
 
@@ -69,3 +71,11 @@ def test_an_expired_budget_still_gives_a_design(grace, monkeypatch):
         design = heuristic.design(problem, Budget(0))
         assert is_feasible(problem, design), seed
         assert design.sum() <= problem.c * (problem.n - 1)
+
+
+def test_the_backbone_is_within_twice_the_cheapest_tree():
+    for seed in range(200):
+        problem = random_problem(seed, max_demand=1)
+        tree = backbone(problem, adjacency(problem.n, problem.tail, problem.head), problem.cost * 1.0)
+        assert is_feasible(problem, tree), seed
+        assert problem.cost_of(tree) <= 2 * exhaustive_optimum(problem), seed

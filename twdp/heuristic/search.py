@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sparsifiers._jit import kernel
 from twdp.budget import Budget
 from twdp.graph import union
+from twdp.heuristic.backbone import backbone
 from twdp.heuristic.exchange import exchange, new_move
 from twdp.heuristic.routing import WORK, enlarged, new_routing, ranked_terminals, route_terminals
 from twdp.problem import Design, Problem
@@ -66,14 +67,17 @@ def design(
     `guide` gives each edge a value from 0 to 1, as an LP does, and paths prefer edges of high value.
     `effort` is as in `improve`.
     """
-    price = _prices(problem) if guide is None else _prices(problem) * np.clip(1 - guide, 0.01, 1)
+    price = _prices(problem)
     router = _Router(problem, price, np.zeros(problem.m, np.bool_), seed)
+    if guide is None:
+        guide = backbone(problem, router.routing.lists, price).astype(np.float64)
+    price *= np.clip(1 - guide, 0.01, 1)
     if not router.connect(budget, _ample_work(problem), _GRACE):
         order = np.argsort(np.where(router.routing.bought, -1, problem.cost)).astype(np.int32)
         leader, kept = np.empty(problem.n, np.int32), np.zeros(problem.m, np.bool_)
         _forests(problem.tail, problem.head, order, problem.c, leader, kept)
         return kept
-    router.routing.price[:] = _prices(problem)
+    price[:] = _prices(problem)
     return _descend(problem, router, budget, min(effort * problem.m, effort * 100_000), seed)
 
 

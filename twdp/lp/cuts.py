@@ -14,6 +14,7 @@ from twdp.lp.formulation import Network
 from twdp.lp.rows import VIOLATION, RowBuffer, Values, close, put
 
 _EMPTY = 1e-9
+_THIN = 10
 _UNSEEN, _BEHIND = -1, -2
 
 
@@ -75,8 +76,11 @@ def _augment(network: Network, flow: Flow, terminal: int, last: int, need: float
 
 
 @inline
-def _search(network: Network, flow: Flow, terminal: int, need: float) -> tuple[float, int]:
-    """One breadth-first search, which goes on a while after its first path. Return the flow and its size."""
+def _search(network: Network, flow: Flow, terminal: int, need: float, least: float) -> tuple[float, int]:
+    """Breadth first over slots that can carry more than `least`. Return the flow and the search's size.
+
+    The search goes on for a while after its first path.
+    """
     start, neighbour = network.start, network.neighbour
     residual, via, queue, is_source = flow.residual, flow.via, flow.queue, flow.is_source
     queue[0], via[terminal] = terminal, 0
@@ -85,7 +89,7 @@ def _search(network: Network, flow: Flow, terminal: int, need: float) -> tuple[f
         vertex, done = queue[done], done + 1
         for slot in range(start[vertex], start[vertex + 1]):
             other = neighbour[slot]
-            if residual[slot] > _EMPTY and via[other] == _UNSEEN:
+            if residual[slot] > least and via[other] == _UNSEEN:
                 if is_source[other]:
                     sent += _augment(network, flow, terminal, slot, need - sent)
                     last = min(last, 2 * seen)
@@ -167,17 +171,20 @@ def find_cuts(
             for slot in range(len(flow.capacity)):
                 core, arc = values[network.core[slot]], values[network.inward[slot]]
                 flow.residual[slot] = flow.capacity[slot] = creep + (core if level == 2 else core / 2 + arc)
-        need, found = 1.0 * demand, 0
+        # Paths of creep alone are short and carry next to nothing, so they come last.
+        need, found, least = 1.0 * demand, 0, _EMPTY + _THIN * creep
         while need > VIOLATION and found < nested and not stop[0]:
-            sent, seen = _search(network, flow, terminal, need)
+            sent, seen = _search(network, flow, terminal, need, least)
             need -= sent
-            if sent == 0:
+            if sent == 0 and least > _EMPTY:
+                least = _EMPTY
+            elif sent == 0:
                 wide = _widen(network, flow, seen) if flow.tally[1] < work else seen
                 for side in range(1 + (wide > seen)):
                     _write_cut(network, flow, seen if side else wide, demand, rows)
                     for i in range(seen, wide):
                         flow.via[flow.queue[i]] = _UNSEEN
-                found += 1
+                found, least = found + 1, _EMPTY + _THIN * creep
             _forget(flow, seen)
         for i in range(flow.tally[0]):
             slot = flow.changed[i]

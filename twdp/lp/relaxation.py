@@ -8,8 +8,7 @@ from twdp.budget import Budget
 from twdp.lp.certificate import Certificate, certify
 from twdp.lp.rows import NO_ROWS, Rows, stack
 
-_SLICE = 0.5
-"""Seconds between looks at the budget."""
+_UNWATCHED_SECONDS = 0.5
 _IDLE_ROUNDS = 3
 _OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
@@ -39,12 +38,7 @@ class Relaxation:
             rows.size, *bounds, entries, rows.start[:-1], rows.column, rows.coefficient.astype(float)
         )
         self.rows, self._idle = stack(self.rows, rows), np.append(self._idle, np.zeros(rows.size, np.int64))
-        while True:
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + min(_SLICE, budget.remaining))
-            self._highs.run()
-            status = self._highs.getModelStatus()
-            if status != highspy.HighsModelStatus.kTimeLimit or budget.expired:
-                break
+        status = self._run(budget)
         solution = self._highs.getSolution()
         self._duals = (
             np.array(solution.row_dual) * self.unit if solution.dual_valid else np.zeros(self.rows.size)
@@ -58,6 +52,18 @@ class Relaxation:
 
     def certificate(self) -> Certificate:
         return certify(self.cost, self.rows, self._duals)
+
+    def _run(self, budget: Budget) -> highspy.HighsModelStatus:
+        """A callback takes the GIL at each pivot, so only a long run is watched by one."""
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(_UNWATCHED_SECONDS, budget.remaining))
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit and not budget.expired:
+            highs.setOptionValue("time_limit", np.inf)
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(budget.expired))
+            highs.run()
+            highs.cbSimplexInterrupt.clear()
+        return highs.getModelStatus()
 
     def _purge(self) -> None:
         """Drop rows that have long been slack, but only after progress, or the rounds could cycle."""

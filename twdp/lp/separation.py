@@ -10,7 +10,7 @@ from twdp.lp.parity import find_parity_rows
 from twdp.lp.rows import NO_ROWS, VIOLATION, Rows, Values, row_buffer, stack
 
 _CREEP = 1e-3
-_NESTED = 10
+_NESTED = 3
 _BACK_CUT_WORK = 100000
 _PARITY_ROWS = 100
 
