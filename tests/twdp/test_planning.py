@@ -9,6 +9,7 @@ import pytest
 
 import twdp
 from tests.oracle import exhaustive_optimum, random_problem
+from tests.twdp.formats.samples import read
 from twdp.problem import make_problem
 
 
@@ -81,3 +82,15 @@ def test_routes_are_disjoint_paths_within_the_design(seed):
         for vertices, edges in own:
             assert (vertices[0], vertices[-1]) == (terminal, problem.root)
             assert [ends[edge] for edge in edges] == list(map(set, nx.utils.pairwise(vertices)))
+
+
+def test_an_existing_link_without_a_cost_gets_no_further_copy():
+    instance = read("u,v,cost,existing\na,b,,yes\nb,c,5,yes\nc,a,7,no\n", "all", copies=2)
+    assert [(e.id, e.cost) for e in instance.edges_at(range(instance.m))] == [
+        (0, 0),
+        (1, 0),
+        (1, 5),
+        (2, 7),
+        (2, 7),
+    ]
+    assert "1 existing link without a cost" in instance.notes[0]

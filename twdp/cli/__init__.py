@@ -5,6 +5,8 @@ everything heavier inside `run`, so that help and usage errors come at once.
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -59,9 +61,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # What is redirected is a file, and files are UTF-8 in any locale.
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    """Run a command line: `argv`, or else that of this process, which is then set up for it."""
+    if argv is None:
+        _set_up_process()
     other_hook, sys.unraisablehook = sys.unraisablehook, _unraisable
     try:
         code = _run(sys.argv[1:] if argv is None else argv)
@@ -83,6 +85,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"error: {error}", Exit.BAD_INPUT)
     finally:
         sys.unraisablehook = other_hook
+
+
+def _set_up_process() -> None:
+    # Collecting among Numba's long-lived objects, as they load and at exit, is a third of a small solve.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    if sys.stdout is None:
+        sys.stdout = io.StringIO()
+    elif isinstance(sys.stdout, io.TextIOWrapper):
+        # What is redirected is a file, and files are UTF-8 in any locale.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
 
 
 def _run(argv: Sequence[str]) -> int:

@@ -58,8 +58,7 @@ def _structure(instance: Instance) -> dict[str, Any]:
     import numpy as np
 
     from decompositions.greedy import greedy_bags
-    from sparsifiers.batches import connectivity_classes
-    from sparsifiers.graph import make_graph
+    from sparsifiers.graph import components, make_graph
 
     links = instance.tail != instance.head
     n, tail, head = instance.n, instance.tail[links], instance.head[links]
@@ -73,7 +72,7 @@ def _structure(instance: Instance) -> dict[str, Any]:
         "loops": instance.m - len(tail),
         "parallel": len(pairs) - len(np.unique(pairs)),
         "existing": int(instance.existing.sum()),
-        "components": len(np.unique(connectivity_classes(make_graph(n, tail, head), 1))),
+        "components": components(make_graph(n, tail, head), np.ones(len(tail), np.bool_))[0],
         "with_coordinates": 0 if at is None else int(np.isfinite(at.xy[:, 0]).sum()),
         "width": None if bags is None else max(bags.width, 0),
         "supplied_width": None if instance.decomposition is None else instance.decomposition.width,
@@ -85,10 +84,8 @@ def _costs(instance: Instance) -> dict[str, int | float]:
 
     units = instance.units[~instance.existing]
     extremes = (units.min(), units.max(), units.sum()) if len(units) else (0, 0, 0)
-    return {
-        name: cost_value(int(value), instance.decimals)
-        for name, value in zip(("least", "most", "total"), extremes, strict=True)
-    }
+    values = [cost_value(int(extreme), instance.decimals) for extreme in extremes]
+    return dict(zip(("least", "most", "total"), (v if v % 1 else int(v) for v in values), strict=True))
 
 
 def _demands(instance: Instance) -> dict[str, Any]:

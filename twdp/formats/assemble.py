@@ -14,9 +14,10 @@ from twdp.formats.limits import MAX_DEMAND, MAX_EDGES
 from twdp.formats.links import costs_of, existing_of, without_reverses
 from twdp.formats.network import Network
 from twdp.formats.numbers import whole_numbers
+from twdp.formats.source import Source
 from twdp.formats.vertices import Vertices
 from twdp.instance import Instance
-from twdp.wording import quoted
+from twdp.wording import counted, quoted
 
 Terminals = str | Iterable[Hashable]
 
@@ -37,8 +38,7 @@ def assemble(
     source, vertices = network.source, Vertices(network)
     built = existing_of(network, existing)
     copies = _whole(copies, "copies", least=1)
-    # A second copy of an existing link has to be bought, so it needs a cost.
-    costs = costs_of(network, cost, unpriced=built if copies == 1 else None)
+    costs, unpriced = costs_of(network, cost, built)
     demand = demand_of(network, vertices, terminals, c, demands)
     root_index = network.root if root is None else vertices.find(root, "root")
     if root is None and root_index is not None and terminals is not None and not demand[root_index]:
@@ -46,12 +46,9 @@ def assemble(
 
     origin = without_reverses(network, [*costs, built]) if merge_directions else None
     if copies > 1:
-        origin = np.arange(len(built)) if origin is None else origin
-        if len(origin) * copies > MAX_EDGES:
-            raise source.error(f"{copies} copies of each edge are past the limit of {MAX_EDGES:,} edges")
-        origin = np.repeat(origin, copies)
+        origin = _copied(source, np.arange(len(built)) if origin is None else origin, copies, unpriced)
     if origin is not None:
-        is_first_copy = np.arange(len(origin)) % copies == 0
+        is_first_copy = np.diff(origin, prepend=-1) > 0
         costs, built = Decimals(costs.digits[origin], costs.places[origin]), built[origin] & is_first_copy
     if built.any():
         costs = Decimals(np.where(built, 0, costs.digits), costs.places)
@@ -84,6 +81,17 @@ def assemble(
     from twdp.best_effort import with_feasible_demands
 
     return with_feasible_demands(instance)
+
+
+def _copied(
+    source: Source, edges: NDArray[np.intp], copies: int, unpriced: NDArray[np.bool_]
+) -> NDArray[np.intp]:
+    """A further copy of an existing link has to be bought, so there is none of a link without a cost."""
+    if len(edges) * copies > MAX_EDGES:
+        raise source.error(f"{copies} copies of each edge are past the limit of {MAX_EDGES:,} edges")
+    if count := unpriced[edges].sum():
+        source.note(f"{counted(count, 'existing link')} without a cost cannot be built again")
+    return np.repeat(edges, np.where(unpriced[edges], 1, copies))
 
 
 def demand_of(

@@ -10,7 +10,7 @@ from twdp.costs import Decimals
 from twdp.formats import columns
 from twdp.formats.geography import great_circle_costs
 from twdp.formats.network import Network
-from twdp.formats.numbers import decimals_of, flags_of, whole_numbers
+from twdp.formats.numbers import decimals_of, flags_of, is_number, whole_numbers
 from twdp.wording import quoted, suggestion
 
 
@@ -24,19 +24,23 @@ def existing_of(network: Network, wanted: str | None) -> NDArray[np.bool_]:
     return flags_of(network.columns[name], quoted(name), network.edge_error)
 
 
-def costs_of(network: Network, wanted: str | None, unpriced: NDArray[np.bool_] | None) -> Decimals:
-    """`wanted` is "unit", "geo", a column, or None for the usual one. `unpriced` edges need no cost."""
+def costs_of(
+    network: Network, wanted: str | None, built: NDArray[np.bool_]
+) -> tuple[Decimals, NDArray[np.bool_]]:
+    """The costs, and which `built` edges lack one. `wanted` is "unit", "geo", a column, or None."""
     m = len(network.tail)
+    unpriced = np.zeros(m, np.bool_)
     if wanted == "unit" or m == 0:
-        return Decimals(np.ones(m, np.int64), np.zeros(m, np.int64))
+        return Decimals(np.ones(m, np.int64), np.zeros(m, np.int64)), unpriced
     if wanted == "geo":
-        return great_circle_costs(network)
+        return great_circle_costs(network), unpriced
     if network.costs is not None and (wanted is None or columns.plain(wanted) in columns.COST):
-        return network.costs
-    column = network.columns[_cost_column(network, wanted)]
-    if unpriced is not None and unpriced.any():
-        column = [0 if free else value for free, value in zip(unpriced.tolist(), column, strict=True)]
-    return decimals_of(column, "cost", network.decimal_marks, network.edge_error)
+        return network.costs, unpriced
+    column = list(network.columns[_cost_column(network, wanted)])
+    for edge in np.flatnonzero(built).tolist():
+        if not is_number(str(column[edge])):
+            column[edge], unpriced[edge] = 0, True
+    return decimals_of(column, "cost", network.decimal_marks, network.edge_error), unpriced
 
 
 def has_costs(network: Network) -> bool:

@@ -3,9 +3,11 @@
 import os
 import secrets
 import shutil
+import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 from twdp.errors import InputError
@@ -44,8 +46,11 @@ def _is_same(target: Path, other: Location) -> bool:
 
 
 def _is_stream(path: Location) -> bool:
-    """A device or a pipe, which must be written to and not replaced."""
-    return os.path.exists(path) and not os.path.isfile(path)
+    """A device, a pipe or the file behind standard output, which must be added to and not replaced."""
+    try:
+        return not stat.S_ISREG(os.stat(path).st_mode) or os.path.samestat(os.stat(path), os.fstat(1))
+    except OSError:
+        return False
 
 
 @contextmanager
@@ -72,10 +77,13 @@ def replacing(path: Location) -> Iterator[Path]:
 def write_text(path: Location | None, pieces: Iterable[str]) -> None:
     """Write UTF-8 atomically, or to standard output for None or "-"."""
     if path is None or path == "-":
-        sys.stdout.writelines(pieces)
+        # In batches, as standard output may be unbuffered.
+        remaining = iter(pieces)
+        while batch := list(islice(remaining, 4096)):
+            sys.stdout.write("".join(batch))
         return
     with (
         replacing(path) as temporary,
-        open(temporary, "w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
+        open(temporary, "a", encoding="utf-8", errors="backslashreplace", newline="") as stream,
     ):
         stream.writelines(pieces)

@@ -89,7 +89,7 @@ class Drawing:
         self.curves = _curves(xy, tail, head)
         self.tail, self.head, self.ink = tail, head, np.zeros(len(tail))
         self.is_dense = len(xy) + len(tail) > _MOST_VECTORS
-        axes.set_title(title, fontsize=12)
+        axes.set_title(title, fontsize=12, pad=14)
         axes.set_aspect("equal", adjustable="datalim")
         axes.update_datalim(xy)
         axes.margins(0.05)

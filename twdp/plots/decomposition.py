@@ -26,6 +26,7 @@ def plot_decomposition(network: Network, bags: Bags, path: str) -> None:
 
         children = np.flatnonzero(bags.parent >= 0).astype(np.int32)
         title = f"{counted(len(sizes), 'bag')}, width {bags.width}"
+        title += "; numbers are bag sizes" * (_MOST_SPELLED_OUT < len(sizes) <= _MOST_NAMED)
         tree = Drawing(right, _tree_layout(bags), children, bags.parent[children], title)
         right.set_aspect("auto")
         tree.edges(np.ones(len(children), np.bool_), "", GREY, 1.2)

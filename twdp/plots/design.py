@@ -1,6 +1,7 @@
 """The picture of a result: bought, existing and unused links, terminals by demand, and a violated cut."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twdp.costs import cost_text
 from twdp.instance import Instance
@@ -18,10 +19,12 @@ def plot_design(result: Result, path: str) -> None:
     instance = result.instance
     xy = positions(instance.n, instance.tail, instance.head, instance.coordinates)
     with page(path, xy) as (axes,):
-        drawing = Drawing(axes, xy, instance.tail, instance.head, _title(result))
-        design = instance.existing if result.design is None else result.design
-        drawing.edges(design & ~instance.existing, "bought", BLUE, 2.8)
-        drawing.edges(instance.existing, "existing", DARK, 2.0)
+        shown = _shown(result)
+        drawing = Drawing(axes, xy, instance.tail[shown], instance.head[shown], _title(result))
+        existing = instance.existing[shown]
+        design = existing if result.design is None else result.design[shown]
+        drawing.edges(design & ~existing, "bought", BLUE, 2.8)
+        drawing.edges(existing, "existing", DARK, 2.0)
         if result.design is None:
             drawing.edges(~design, "available", GREY, 1.2)
         else:
@@ -33,6 +36,14 @@ def plot_design(result: Result, path: str) -> None:
         if instance.n <= _ALL_NAMED:
             named += [*np.argsort(-instance.demand, kind="stable").tolist()]
         drawing.names(named, instance.labels)
+
+
+def _shown(result: Result) -> NDArray[np.bool_]:
+    """Spare copies of a route would only crowd a design. Without a design, every edge is shown."""
+    ids = result.instance.ids
+    if result.design is None:
+        return np.ones(len(ids), np.bool_)
+    return result.design | ((np.diff(ids, prepend=-1) > 0) & ~np.isin(ids, ids[result.design]))
 
 
 def _title(result: Result) -> str:

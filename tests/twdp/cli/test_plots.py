@@ -21,6 +21,8 @@ def test_links_are_drawn_by_their_role(cli):
     Path("links.csv").write_text("u,v,cost,existing\na,b,,yes\nb,c,1,\nc,a,1,\nc,a,7,\nc,d,1,\nd,d,1,\n")
     assert cli("solve links.csv --terminals a,c -c 2 --plot plot.svg").code == 0
     assert [drawn(colour) for colour in (DARK, BLUE, FAINT, RED)] == [1, 2, 3, 0]
+    assert cli("solve links.csv --terminals c,d -c 2 --copies 3 --plot plot.svg").code == 0
+    assert [drawn(colour) for colour in (DARK, BLUE, FAINT)] == [1, 2, 4]
     assert cli("solve links.csv --terminals a,d -c 2 --plot plot.svg").code == 3
     assert [drawn(colour) for colour in (BLUE, RED)] == [0, 1]
 

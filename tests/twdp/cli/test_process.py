@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.twdp.formats import samples
 
 ROOT = Path(__file__).parents[3]
@@ -40,3 +42,25 @@ def test_an_install_without_any_writable_cache_folder_still_solves(tmp_path):
     assert json.loads(run.stdout)["cost"] == 16.5
     assert run.stderr.count(b"compiling; set NUMBA_CACHE_DIR") == 1
     assert set(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/stdout"), reason="there is no /dev/stdout")
+def test_redirected_output_is_utf8_in_any_locale_and_a_log_is_added_to(tmp_path):
+    (tmp_path / "towns.csv").write_text(samples.table(), encoding="utf-8")
+    (tmp_path / "log").write_text("earlier\n")
+    command = [
+        sys.executable,
+        "-m",
+        "twdp",
+        "solve",
+        tmp_path / "towns.csv",
+        "--terminals",
+        "all",
+        "--routes",
+    ]
+    with open(tmp_path / "log", "a") as log:
+        environment = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+        command += ["-o", "/dev/stdout", "--format", "pace"]
+        subprocess.run(command, cwd=ROOT, stdout=log, env=environment, check=True, timeout=600)
+    text = (tmp_path / "log").read_text(encoding="utf-8")
+    assert text.startswith("earlier\nVALUE 612\n") and "routes of Genève" in text
