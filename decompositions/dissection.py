@@ -42,12 +42,14 @@ def dissected(
     while parts and not expired():
         part, vertices = parts.pop()
         arcs = adjacency(part)
-        cuts = (cut for _ in range(tries) for cut in cuts_along(arcs, _line(arcs, rng), max_size, expired))
+        # The first cuts matter most.
+        lines = (_line(arcs, rng) for _ in range(tries * (3 if 8 * part.n > graph.n else 1)) if not expired())
+        cuts = (cut for line in lines for cut in cuts_along(arcs, line, max_size, expired))
         cut = min(cuts, key=lambda cut: cut.expansion, default=None)
         if cut is not None and cut.expansion < math.inf:
             separators.append(vertices[cut.separator])
             for is_kept in cut.side | cut.separator, ~cut.side:
-                if np.count_nonzero(is_kept) > _SMALLEST_PART:
+                if np.count_nonzero(is_kept) > max(_SMALLEST_PART, 2 * max_size):
                     clique = np.flatnonzero(cut.separator[is_kept])
                     parts.append((with_cliques(induced(part, is_kept), [clique]), vertices[is_kept]))
     return with_cliques(graph, separators)

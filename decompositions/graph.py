@@ -58,6 +58,15 @@ def breadth_first(arcs: Adjacency, source: int) -> tuple[Ints, Ints]:
     return queue, distance
 
 
+def ball(graph: Graph, centre: int, size: int) -> Graph:
+    """The subgraph on the `size` vertices nearest to `centre`."""
+    if size >= graph.n:
+        return graph
+    is_near = np.zeros(graph.n, np.bool_)
+    is_near[breadth_first(adjacency(graph), centre)[0][:size]] = True
+    return induced(graph, is_near)
+
+
 @kernel
 def _visit(arcs: Adjacency, source: int, queue: Ints, distance: Ints) -> None:
     n, end, unseen = len(queue), 1, 0

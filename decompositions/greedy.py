@@ -28,7 +28,7 @@ from decompositions.elimination import (
     list_neighbours,
     remainder,
 )
-from decompositions.graph import Graph
+from decompositions.graph import Graph, adjacency, breadth_first
 from decompositions.heap import Heap, full_heap, settle
 
 Rule = Literal["min-degree", "min-fill"]
@@ -72,11 +72,21 @@ def greedy_bags(
     return _complete(tail, head, _RULES[rule], _ranks(n, seed), max_width, expired)
 
 
-def ordered_bags(graph: Graph, order: Ints, expired: Expired = None) -> Bags | None:
-    """The elimination tree of a given order of all vertices."""
+def ordered_bags(
+    graph: Graph, order: Ints, expired: Expired = None, max_width: int | None = None
+) -> Bags | None:
+    """The elimination tree of a given order of all vertices. One with over `max_width` neighbours waits."""
     rank = np.empty(graph.n, np.int32)
     rank[order] = np.arange(graph.n)
-    return _complete(graph.tail, graph.head, _BY_RANK, rank, None, expired)
+    return _complete(graph.tail, graph.head, _BY_RANK, rank, max_width, expired)
+
+
+def swept_bags(graph: Graph, seed: int, max_width: int, expired: Expired = None) -> Bags | None:
+    """Eliminate in breadth-first order from a far vertex, which suits grids and strips."""
+    arcs = adjacency(graph)
+    order, distance = breadth_first(arcs, int(np.argmin(_ranks(graph.n, seed))))
+    farthest = order[np.count_nonzero(distance < graph.n) - 1]
+    return ordered_bags(graph, breadth_first(arcs, farthest)[0], expired, max_width)
 
 
 def hurried_bags(graph: Graph, seed: int, expired: Expired) -> Bags:
@@ -171,7 +181,7 @@ def _common_neighbours(graph: EliminationGraph, u: int, v: int, out: Ints) -> in
 def _count_triangles(graph: EliminationGraph, triangles: NDArray[np.int64], scratch: Ints, edge: int) -> int:
     """Count the triangles on the edges from `edge` on for a short while, and return the next edge."""
     work = 0
-    while edge < graph.count[ARCS] // 2 and work < 8 * _WORK_PER_CALL:
+    while edge < graph.count[ARCS] // 2 and work < 2 * _WORK_PER_CALL:
         u, v = graph.target[2 * edge], graph.target[2 * edge + 1]
         for i in range(_common_neighbours(graph, u, v, scratch)):
             triangles[scratch[i]] += 1

@@ -6,6 +6,7 @@ they fail. Their effort is counted and not timed, so a seed gives the same trees
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,13 +16,16 @@ from decompositions.clock import Clock
 from decompositions.dissection import dissected
 from decompositions.elimination import order_of
 from decompositions.graph import Graph
-from decompositions.greedy import greedy_bags, ordered_bags
+from decompositions.greedy import greedy_bags, ordered_bags, swept_bags
 from decompositions.regions import Regions
 
-_EXTENTS = 56, 120, 240, 480, 1000
-_STEPS_PER_VERTEX = 4000
+_EXTENTS = 56, 120, 180, 300, 500, 1000
+_STEPS_PER_MEMBER = 600
+"""Annealing takes this many steps per vertex and unit of width, at first."""
 _SECONDS_PER_STEP = 3e-9
 _MOST_PATIENCE = 200
+_DISSECTED_VERTICES = 10_000
+"""Per round so far: a larger graph is dissected as a whole only once its regions have had their turns."""
 _GROWTH = 6.0
 """The factor by which one more vertex in a bag raises its weight."""
 
@@ -47,7 +51,7 @@ class Improver:
         self.effort = 0.0
         """Roughly the seconds that the rounds so far take."""
         self._rng, self._clock = np.random.default_rng(seed % (1 << 64)), clock
-        self._rounds, self._patience, self._stride = 0, 1.0, 1
+        self._rounds, self._patience = 0, 1.0
         self._rebuild_seconds = 1e-7 * len(tree.members)
 
     def offer(self, tree: Bags | None) -> None:
@@ -56,37 +60,46 @@ class Improver:
             self.lightest = min(self.lightest, tree, key=lightness)
 
     def narrow(self) -> None:
-        before, self._rounds = self.narrowest, self._rounds + 1
-        if self._rounds % 5 == 0 or (self._rounds == 1 and self.graph.n > _EXTENTS[2]):
+        before, turn = self.narrowest, self._rounds % 5
+        self._rounds += 1
+        if turn == 0 and (self._rounds > 1 or self.graph.n > _EXTENTS[3]):
             self._restart()
-            return
-        self._stride = 1 + int(self._rng.integers(1 + before.width // 10))
-        self.offer(self._in_regions(before, self._narrowed, narrowness, before.width - self._stride + 1))
-        self._patience *= 0.8 if self.narrowest.width < before.width else 1.12
-        self._patience = min(max(self._patience, 1), _MOST_PATIENCE)
+        elif turn == 3 and self.graph.n > _EXTENTS[3]:
+            self.offer(self._in_regions(before, self._dissected, narrowness, before.width))
+        else:
+            self.offer(
+                self._annealed(before, before.width - 1 - int(self._rng.integers(1 + before.width // 10)))
+            )
+            self._patience *= 0.8 if self.narrowest.width < before.width else 1.15
+            self._patience = min(max(self._patience, 1), _MOST_PATIENCE)
 
     def lighten(self) -> None:
         self.offer(self._in_regions(self.lightest, self._lightened, lightness, self.lightest.width - 2))
 
     def _restart(self) -> None:
-        """Dissect from scratch. The result competes after the annealing that its rival has had too."""
-        tree = self._dissected(self.graph, self.narrowest)
-        self.offer(tree)
-        while tree is not None and tree.width >= self.narrowest.width and not self._clock.expired():
-            self._stride = max(tree.width - self.narrowest.width, 1 + tree.width // 12)
-            last, tree = (
-                tree,
-                self._in_regions(tree, self._narrowed, narrowness, tree.width - self._stride + 1),
-            )
+        """Sweep and dissect from scratch, and anneal the best of that for as long as it gains."""
+        tree = swept_bags(self.graph, self._seed(), self.narrowest.width + 1, self._clock.expired)
+        for _ in range(min(_DISSECTED_VERTICES * self._rounds // self.graph.n, 3)):
+            rival = self._dissected(self.graph, self.narrowest)
+            tree = min(tree, rival, key=narrowness) if tree and rival else tree or rival
+        width = self.narrowest.width
+        while tree is not None and width <= tree.width <= 1.2 * width + 1 and not self._clock.expired():
             self.offer(tree)
-            if tree is None or tree.width >= last.width:
+            last, tree = tree, self._annealed(tree, min(width, tree.width - 1))
+            if tree is not None and tree.width >= last.width:
                 break
+        self.offer(tree)
+
+    def _annealed(self, tree: Bags, target: int) -> Bags | None:
+        return self._in_regions(tree, partial(self._narrowed, target), narrowness, target + 1)
+
+    def _seed(self) -> int:
+        return int(self._rng.integers(1 << 31))
 
     def _in_regions(self, tree: Bags, method: _Method, score: _Score, least: int) -> Bags | None:
         """Apply the method around the bags of width `least` or more, and keep what scores no worse."""
         extents = [extent for extent in _EXTENTS if extent >= min(5 * tree.width, _EXTENTS[-1])]
         extent = self._rng.choice(extents[: 2 + int(self._patience)])
-        self._target = tree.width - self._stride
         if self.graph.n <= 1.5 * extent:
             return method(self.graph, tree)
         regions = Regions(self.graph, tree)
@@ -105,13 +118,13 @@ class Improver:
         return rebuilt
 
     def _steps(self, graph: Graph) -> int:
-        steps = int(_STEPS_PER_VERTEX * self._patience * graph.n)
+        steps = int(_STEPS_PER_MEMBER * self._patience * graph.n * min(self.narrowest.width, 40))
         self.effort += steps * _SECONDS_PER_STEP
         return steps
 
-    def _narrowed(self, graph: Graph, tree: Bags) -> Bags | None:
+    def _narrowed(self, target: int, graph: Graph, tree: Bags) -> Bags | None:
         annealer, steps = Annealer(graph, tree, self._rng, self._clock.expired), self._steps(graph)
-        annealer.narrow(self._target, steps, self._rng.uniform(0.3, 0.7))
+        annealer.narrow(target, steps, self._rng.uniform(0.3, 0.7))
         annealer.lighten(steps // 12, 0.03)
         return ordered_bags(graph, annealer.order, self._clock.expired)
 
@@ -121,8 +134,8 @@ class Improver:
         return ordered_bags(graph, annealer.order, self._clock.expired)
 
     def _dissected(self, graph: Graph, tree: Bags) -> Bags | None:
-        expired, tries = self._clock.expired, min(1 + self._rounds // 4, 8)
-        self.effort += 2e-7 * tries * len(tree.members)
+        expired, tries = self._clock.expired, min(2 + self._rounds // 10, 6)
+        self.effort += 1e-3 + 2e-7 * tries * len(tree.members)
         filled = dissected(graph, tree.width, tries, self._rng, expired)
-        found = greedy_bags(*filled, "min-fill", int(self._rng.integers(1 << 31)), 2 * tree.width, expired)
+        found = greedy_bags(*filled, "min-fill", self._seed(), 2 * tree.width, expired)
         return found and ordered_bags(graph, order_of(found), expired)

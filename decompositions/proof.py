@@ -7,7 +7,7 @@ import numpy as np
 from decompositions import blocks, sat
 from decompositions.bags import Bags, Ints
 from decompositions.clock import Clock
-from decompositions.graph import Graph, adjacency, breadth_first, induced
+from decompositions.graph import Graph, ball
 from decompositions.greedy import contracted, greedy_bags, ordered_bags
 from decompositions.regions import Regions
 from decompositions.separators import atoms
@@ -18,7 +18,7 @@ _FIRST_MINOR = 24
 
 
 class Prover:
-    """Solves the atoms of a graph exactly, widest first, asking each only whether it meets the bound so far."""
+    """Solves the atoms of a graph, widest first, asking each only whether it meets the bound so far."""
 
     def __init__(self, graph: Graph, lower_bound: int, clock: Clock) -> None:
         self.graph, self.lower_bound, self._clock = graph, lower_bound, clock
@@ -62,11 +62,8 @@ class Prover:
 
     def _minors(self, graph: Graph, centre: int) -> Iterator[Graph]:
         """The whole graph contracted, and then balls around its widest bag: one contracted, one as it is."""
-        nearest = breadth_first(adjacency(graph), centre)[0]
         for reach in graph.n, 2 * self._size, self._size:
-            is_near = np.zeros(graph.n, np.bool_)
-            is_near[nearest[:reach]] = True
-            yield contracted(induced(graph, is_near), self._size, self._size, self._clock.expired).graph
+            yield contracted(ball(graph, centre, reach), self._size, self._size, self._clock.expired).graph
 
 
 def _decide_exactly(graph: Graph, k: int) -> Generator[float, None, Ints | None]:

@@ -1,13 +1,18 @@
 """The core of a graph: what the safe rules leave of it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
 
 from decompositions.bags import Bags
 from decompositions.elimination import Remainder, completed
-from decompositions.graph import Graph
-from decompositions.greedy import Expired, contracted, safely_eliminated
+from decompositions.graph import Graph, ball
+from decompositions.greedy import contracted, safely_eliminated
 
 _ROUNDS = 4
+_SAMPLE = 20_000
+"""A larger graph is bounded on this many vertices around a hub."""
 
 
 class Core(NamedTuple):
@@ -24,16 +29,19 @@ class Core(NamedTuple):
         return tree
 
 
-def core_of(graph: Graph, expired: Expired = None) -> Core:
+def core_of(graph: Graph, expired: Callable[[], bool]) -> Core:
     """Reduce and bound in turns, since a higher bound makes more vertices safe to eliminate."""
     # Lowest degrees go first, so a vertex of degree 2 goes only once a cycle has proved that width.
-    allowed, bound, steps = 2, -1, []
+    allowed, steps = 2, []
+    bound = 1 if (graph.tail != graph.head).any() else min(graph.n - 1, 0)
     for _ in range(_ROUNDS):
         steps.append(safely_eliminated(graph, allowed, expired))
+        is_worth_a_bound = len(steps) == 1 or steps[-1].graph.n < 0.95 * graph.n
         graph, bound = steps[-1].graph, max(bound, steps[-1].width)
-        if graph.n == 0 or (expired and expired()):
+        if graph.n == 0 or not is_worth_a_bound or expired():
             break
-        bound = max(bound, contracted(graph, 0, len(steps), expired).width)
+        sample = ball(graph, int(np.argmax(np.bincount(graph.tail))), _SAMPLE) if graph.n > _SAMPLE else graph
+        bound = max(bound, contracted(sample, 0, len(steps), expired).width)
         if bound <= allowed:
             break
         allowed = bound

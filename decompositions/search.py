@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from decompositions.bags import Bags, Ints, single_bag
 from decompositions.clock import Clock
 from decompositions.graph import Graph
-from decompositions.greedy import greedy_bags, hurried_bags
+from decompositions.greedy import greedy_bags, hurried_bags, swept_bags
 from decompositions.improve import Improver, lightness
 from decompositions.proof import Prover
 from decompositions.reduction import Core, core_of
@@ -47,11 +47,9 @@ def candidates(
     yield core.expanded(tree)
     improver = Improver(core.graph, tree, seed, clock)
     while core.graph.n and not clock.expired():
-        is_stuck = False
         if tree.width > core.lower_bound:
             improver.narrow()
-            is_stuck = improver.narrowest.width == tree.width
-        if (is_stuck or tree.width <= core.lower_bound) and not clock.expired():
+        if improver.lightest.width == tree.width and not clock.expired():
             improver.lighten()
         if improver.lightest is not tree:
             tree = improver.lightest
@@ -62,9 +60,11 @@ def narrowest(n: int, tail: Ints, head: Ints, seed: int, seconds: float | None, 
     """The best of a few greedy runs, or with `seconds` or `exact`, of a search that ends at a proof."""
     clock = Clock(seconds)
     with clock.excusing_compilation():
-        with clock.reserving(-_GRACE_PER_EDGE * (n + len(tail)) - 0.02):
+        grace = 0.02 + _GRACE_PER_EDGE * (n + min(len(tail), 4 * n))
+        with clock.reserving((seconds or 0) / 2 - grace / 2):
             core = core_of(Graph(n, tail, head), clock.expired)
-            tree = hurried_bags(core.graph, seed, clock.expired) if core.graph.n else single_bag(0)
+        with clock.reserving(-grace):
+            tree = _first(core.graph, seed, clock)
         bound = core.lower_bound
         if len(tree.parent) == core.graph.n:
             tree = _restarted(core, tree, seed, clock)
@@ -73,15 +73,30 @@ def narrowest(n: int, tail: Ints, head: Ints, seed: int, seconds: float | None, 
         return Found(core.expanded(tree), bound)
 
 
+def _first(graph: Graph, seed: int, clock: Clock) -> Bags:
+    """An elimination tree, unless time runs out. Min-degree gets further in a given time."""
+    if graph.n and not clock.is_endless:
+        return hurried_bags(graph, seed, clock.expired)
+    return greedy_bags(*graph, "min-fill", seed) or single_bag(graph.n)
+
+
 def _restarted(core: Core, tree: Bags, seed: int, clock: Clock) -> Bags:
-    work = 0
+    """The best of this tree, a sweep and some runs of min-fill."""
+    work = _work(tree) if clock.is_endless else 0
     for attempt in range(_RESTARTS):
-        if tree.width <= core.lower_bound or work > _RESTART_WORK or clock.expired():
+        if tree.width <= core.lower_bound or clock.expired() or (attempt and work > _RESTART_WORK):
             break
-        rival = greedy_bags(*core.graph, "min-fill", seed * _RESTARTS + attempt, tree.width, clock.expired)
+        if attempt:
+            rival = greedy_bags(*core.graph, "min-fill", seed + attempt, tree.width, clock.expired)
+            work += _work(tree)
+        else:
+            rival = swept_bags(core.graph, seed, tree.width - 1, clock.expired)
         tree = min(tree, rival or tree, key=lightness)
-        work += int(np.square(np.diff(tree.start)).sum())
     return tree
+
+
+def _work(tree: Bags) -> int:
+    return int(np.square(np.diff(tree.start)).sum())
 
 
 def _searched(core: Core, improver: Improver, exact: bool, clock: Clock) -> Found:
