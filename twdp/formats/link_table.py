@@ -122,7 +122,7 @@ def _note_lookalikes(source: Source, names: list[str]) -> None:
     seen: dict[str, str] = {}
     for name in names:
         outline = (
-            "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".0").rstrip(".")
+            "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".0").strip(".#")
         )
         if (other := seen.setdefault(outline, name)) != name:
             source.note(f"{quoted(other)} and {quoted(name)} look alike, but count as two vertices")

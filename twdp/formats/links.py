@@ -1,6 +1,7 @@
 """What a network's edges cost, which exist already, and which repeat another in the opposite direction."""
 
 from collections.abc import Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,20 @@ def existing_of(network: Network, wanted: str | None) -> NDArray[np.bool_]:
         name = columns.usual(network.source, network.columns, columns.EXISTING, "--existing NAME")
     else:
         name = columns.named(network.source, network.columns, wanted)
-    if name is None:
-        return np.zeros(len(network.tail), np.bool_)
-    return flags_of(network.columns[name], quoted(name), network.edge_error)
+    if name is not None:
+        return flags_of(network.columns[name], quoted(name), network.edge_error)
+    for other in network.columns:
+        if _hints_at_existing(network, other):
+            network.source.note(f"if {quoted(other)} marks the links that are built, name it with --existing")
+    return np.zeros(len(network.tail), np.bool_)
+
+
+def _hints_at_existing(network: Network, name: str) -> bool:
+    """A misspelt header, or a column of states among which is "existing"."""
+    word = columns.plain(name)
+    if word in ("status", "state"):
+        return any(str(cell).casefold() in columns.EXISTING for cell in network.columns[name])
+    return "existing" in word or SequenceMatcher(None, word, "existing").ratio() > 0.8
 
 
 def costs_of(

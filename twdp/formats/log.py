@@ -67,7 +67,7 @@ def read_log(source: Source, graph: Network | None) -> Log:
     rows = next(iter(workbook_rows(source).values()), []) if source.is_zip else text_rows(source, _rate)[0]
     first, operation, u, v, width = _layout(source, rows)
     rows, needed = rows[first:], max(operation, u, v) + 1
-    names, flat = Names(), []
+    names, flat = Names(), list[int]()
     for line, cells in rows:
         word = str(cells[operation]) if operation < len(cells) else ""
         if (code := _CODES.get(word.lower())) is None:

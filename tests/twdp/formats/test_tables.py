@@ -143,7 +143,7 @@ def test_names_are_text_and_come_back_as_typed():
 
 
 @pytest.mark.parametrize(
-    "pair", [("Bern", "BERN"), ("Bern", "Bern."), ("1", "1.0"), ("St Gallen", "StGallen")]
+    "pair", [("Bern", "BERN"), ("Bern", "Bern."), ("1", "1.0"), ("Bern", "#Bern"), ("St Gallen", "StGallen")]
 )
 def test_names_that_look_alike_stay_apart_with_a_note(pair):
     instance = read("u,v,cost\nhub,{},1\nhub,{},2\n".format(*pair), "all")
@@ -163,6 +163,13 @@ def test_names_that_look_alike_stay_apart_with_a_note(pair):
 def test_a_misspelling_gets_the_nearest_match(flags, nearest):
     with pytest.raises(twdp.InputError, match=f"did you mean '{nearest}'"):
         read(CLEAN, **flags)
+
+
+@pytest.mark.parametrize(("column", "cell"), [("Exisitng", "yes"), ("Existing link", "x"), ("Status", "Built")])
+def test_a_column_that_may_mark_built_links_is_pointed_out(column, cell):
+    content = f"u,v,cost,{column}\na,b,1,{cell}\nb,c,1,\n"
+    assert "--existing" in read(content, "all").notes[0]
+    assert read(content, "all", existing=column).existing.tolist() == [True, False]
 
 
 def test_links_listed_in_both_directions_warn_and_can_be_merged():
