@@ -165,7 +165,9 @@ def test_a_misspelling_gets_the_nearest_match(flags, nearest):
         read(CLEAN, **flags)
 
 
-@pytest.mark.parametrize(("column", "cell"), [("Exisitng", "yes"), ("Existing link", "x"), ("Status", "Built")])
+@pytest.mark.parametrize(
+    ("column", "cell"), [("Exisitng", "yes"), ("Existing link", "x"), ("Status", "Built")]
+)
 def test_a_column_that_may_mark_built_links_is_pointed_out(column, cell):
     content = f"u,v,cost,{column}\na,b,1,{cell}\nb,c,1,\n"
     assert "--existing" in read(content, "all").notes[0]
