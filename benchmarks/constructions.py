@@ -1,6 +1,6 @@
 """Size and time of each mimicking-network method, as one Markdown table.
 
-Usage: python benchmarks/constructions.py [FOLDER] [--edges M] [-k K] [-c C]
+Usage: python benchmarks/constructions.py [FOLDER] [--cases EDGES:C ...] [-k K] [--methods NAME ...]
 
 The three largest STP files of FOLDER join the generated families. Terminals are drawn at random. Times are
 CPU seconds on arrays, after compilation, and every result is compared with its input by `equivalent`.
@@ -56,16 +56,16 @@ def cells(G, k, c, methods):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path)
-    parser.add_argument("--edges", type=int, default=100_000)
+    parser.add_argument("--cases", nargs="+", metavar="EDGES:C", default=["100000:3", "10000:4"])
     parser.add_argument("-k", type=int, default=100)
-    parser.add_argument("-c", type=int, nargs="+", default=[3])
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     arguments = parser.parse_args()
     list(cells(FAMILIES["hexagonal"](2000), 20, 4, arguments.methods))
     print("| graph | edges | c | " + " | ".join(f"`{method}`" for method in arguments.methods) + " |")
     print("|---|" + "---:|" * (2 + len(arguments.methods)))
-    for name, G in graphs(arguments.edges, arguments.folder):
-        for c in arguments.c:
+    for case in arguments.cases:
+        edges, c = map(int, case.split(":"))
+        for name, G in graphs(edges, arguments.folder):
             row = " | ".join(cells(G, arguments.k, c, arguments.methods))
             print(f"| {name} | {G.number_of_edges():,} | {c} | {row} |", flush=True)
 

@@ -22,7 +22,6 @@ Floats = NDArray[np.float64]
 
 ERROR = 2.0**-40
 """The chance that a piece is certified although its conductance is below φ."""
-_GROWTH = 30.0
 _STEPS = 16
 _PRICE_OF_BALANCE = 1.5
 
@@ -70,7 +69,8 @@ def _slow_vector(graph: Graph, degree: Floats, phi: float, rng: np.random.Genera
     """A vector that varies little along edges, or None if λ₂ ≥ 2φ."""
     gap, newer = 3 * phi, rng.standard_normal(graph.n) / np.sqrt(degree)
     newer -= np.average(newer, weights=degree)
-    start = math.sqrt((degree * newer**2).sum())
+    # At this norm, eigenvalues above the gap add at most φ/8 to the Rayleigh quotient.
+    grown = 4 * math.sqrt((degree * newer**2).sum() / phi)
     walked = sum(
         np.bincount(u, graph.capacity * newer[v], graph.n)
         for u, v in ((graph.tail, graph.head), (graph.head, graph.tail))
@@ -78,8 +78,8 @@ def _slow_vector(graph: Graph, degree: Floats, phi: float, rng: np.random.Genera
     older = (2 * walked / degree + gap * newer) / (2 - gap)  # T(−1) = T(1)
     # An eigenvalue below 2φ multiplies its share of the start, a standard normal, by cosh(steps · rate).
     rate = math.acosh(1 + 2 * phi / (2 - gap))
-    for _ in range(math.ceil(math.acosh(max(1.0, _GROWTH * start / ERROR)) / rate / _STEPS) + 1):
-        if _chebyshev_steps(graph, degree, gap, older, newer) > _GROWTH * start:
+    for _ in range(math.ceil(math.acosh(max(1.0, grown / ERROR)) / rate / _STEPS) + 1):
+        if _chebyshev_steps(graph, degree, gap, older, newer) > grown:
             return newer
     return None
 

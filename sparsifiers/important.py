@@ -58,31 +58,36 @@ class ImportantCuts:
                 yield value, side
 
 
-def _majorities(weight: Weights, size: int) -> Iterator[list[int]]:
-    """Sets of weight above the size, such that every cut has one of them on one side."""
-    heaviest = np.argsort(-weight, kind="stable")
-    core = heaviest[: np.searchsorted(np.cumsum(weight[heaviest]), 2 * size + 1) + 1].tolist()
+def _searches(weight: Weights, size: int) -> Iterator[tuple[list[int], list[int]]]:
+    """Pairs of sources and sinks. The sinks weigh more than the size.
+
+    Take a *core* of weight above twice the size. A cut has more than half of it on one side. A component of
+    the other side either has no core vertex, or has one that this majority lacks.
+    """
+    weighted = np.flatnonzero(weight)
+    heaviest = weighted[np.argsort(-weight[weighted], kind="stable")].tolist()
+    core = heaviest[: np.searchsorted(np.cumsum(weight[heaviest]), 2 * size + 1) + 1]
+    yield heaviest[len(core) :], core
     for count in range(1, min(len(core), size + 1) + 1):
-        for chosen in map(list, combinations(core, count)):
-            if size < weight[chosen].sum() <= size + weight[chosen[-1]]:
-                yield chosen
+        for majority in map(list, combinations(core, count)):
+            if size < weight[majority].sum() <= size + weight[majority[-1]]:
+                yield [v for v in core if v not in majority], majority
 
 
 def violating_side(graph: Graph, weight: Weights, c: int) -> Mask | None:
     """One side of a cut whose value is below c and below the weight of either side, if there is one.
 
-    Some majority lies on one side of such a cut. The other side has a component that violates too, and so
-    does an important cut between a weighted vertex of that component and the majority.
+    Each side of such a cut has a component that weighs more than its own cut. So does an important cut
+    between a weighted vertex of that component and any sinks on the other side.
     """
     size = min(c - 1, int(weight.sum()) // 2 - 1)
     if size < 0:
         return None
     cuts = ImportantCuts(graph)
-    for sinks in _majorities(weight, size):
-        for source in np.setdiff1d(np.flatnonzero(weight), sinks).tolist():
-            for value, side in cuts.candidates([source], sinks, size):
+    for sources, sinks in _searches(weight, size):
+        for i, source in enumerate(sources):
+            # No side that is still sought holds an earlier source.
+            for value, side in cuts.candidates([source], sinks + sources[:i], size):
                 if value < weight[side].sum():
                     return side
-            # No violating side that is left holds this vertex, and more sinks make shorter flows.
-            sinks = [*sinks, source]
     return None

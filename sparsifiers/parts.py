@@ -107,7 +107,7 @@ def violating_cut(
     """Split a vertex set so that fewer edges join the two parts than c, and than leave the set from either.
 
     None means that the set is connectivity-c well-linked: if it holds no terminal, contracting it keeps every
-    terminal cut up to c. With b edges leaving the set, the time is O(16^c·c·b·m).
+    terminal cut up to c. With b edges leaving the set, the time is 2^O(c)·b·m.
 
     >>> import networkx as nx
     >>> G = nx.Graph(["ax", "bx", "xy", "yc", "yd"])

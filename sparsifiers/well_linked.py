@@ -13,7 +13,7 @@ from sparsifiers.important import violating_side
 from sparsifiers.pieces import connected_pieces, crossing, degrees, marked
 
 LARGEST_C = 8
-GAMMOID_EDGES = 100
+GAMMOID_EDGES = 48
 """Representative sets take time m⁴, so a piece with more edges is split further, whatever its boundary."""
 
 

@@ -133,7 +133,7 @@ def test_any_phi_keeps_equivalence(kept_edges, phi):
         assert keeps_the_cuts(graph, terminals, c, network)
 
 
-@pytest.mark.parametrize("gammoid_edges", [0, 100])
+@pytest.mark.parametrize("gammoid_edges", [0, well_linked.GAMMOID_EDGES])
 def test_well_linked_with_and_without_representative_sets(monkeypatch, gammoid_edges):
     monkeypatch.setattr(well_linked, "GAMMOID_EDGES", gammoid_edges)
     for graph, terminals, c, _ in connected_cases(150):
