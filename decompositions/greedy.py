@@ -75,18 +75,18 @@ def greedy_bags(
 def ordered_bags(
     graph: Graph, order: Ints, expired: Expired = None, max_width: int | None = None
 ) -> Bags | None:
-    """The elimination tree of a given order of all vertices. One with over `max_width` neighbours waits."""
+    """The elimination tree of a given order of all vertices."""
     rank = np.empty(graph.n, np.int32)
     rank[order] = np.arange(graph.n)
-    return _complete(graph.tail, graph.head, _BY_RANK, rank, max_width, expired)
+    return _complete(graph.tail, graph.head, _BY_RANK, rank, None, expired)
 
 
 def swept_bags(graph: Graph, seed: int, max_width: int, expired: Expired = None) -> Bags | None:
-    """Eliminate in breadth-first order from a far vertex, which suits grids and strips."""
+    """Eliminate by distance from a far vertex, and then by degree, which suits grids and strips."""
     arcs = adjacency(graph)
     order, distance = breadth_first(arcs, int(np.argmin(_ranks(graph.n, seed))))
     farthest = order[np.count_nonzero(distance < graph.n) - 1]
-    return ordered_bags(graph, breadth_first(arcs, farthest)[0], expired, max_width)
+    return _complete(graph.tail, graph.head, _BY_RANK, breadth_first(arcs, farthest)[1], max_width, expired)
 
 
 def hurried_bags(graph: Graph, seed: int, expired: Expired) -> Bags:
@@ -206,7 +206,7 @@ def _key(scores: _Scores, v: int, degree: int) -> int:
     if degree > scores.max_width:
         return _INELIGIBLE
     if scores.rule == _BY_RANK:
-        return scores.rank[v]
+        return scores.rank[v] << 30 | degree
     if scores.rule != _MIN_FILL:
         return degree << 24 | scores.rank[v]
     return (

@@ -59,6 +59,10 @@ class Improver:
             self.narrowest = min(tree, self.narrowest, key=narrowness)
             self.lightest = min(self.lightest, tree, key=lightness)
 
+    def sweep(self) -> None:
+        if not self._clock.expired():
+            self.offer(swept_bags(self.graph, self._seed(), self.narrowest.width - 1, self._clock.expired))
+
     def narrow(self) -> None:
         before, turn = self.narrowest, self._rounds % 5
         self._rounds += 1
@@ -78,7 +82,9 @@ class Improver:
 
     def _restart(self) -> None:
         """Sweep and dissect from scratch, and anneal the best of that for as long as it gains."""
-        tree = swept_bags(self.graph, self._seed(), self.narrowest.width + 1, self._clock.expired)
+        tree = None
+        if self._rounds > 1:
+            tree = swept_bags(self.graph, self._seed(), self.narrowest.width + 1, self._clock.expired)
         for _ in range(min(_DISSECTED_VERTICES * self._rounds // self.graph.n, 3)):
             rival = self._dissected(self.graph, self.narrowest)
             tree = min(tree, rival, key=narrowness) if tree and rival else tree or rival

@@ -46,8 +46,10 @@ def candidates(
         return
     yield core.expanded(tree)
     improver = Improver(core.graph, tree, seed, clock)
+    if tree.width > core.lower_bound and core.graph.n:
+        improver.sweep()
     while core.graph.n and not clock.expired():
-        if tree.width > core.lower_bound:
+        if improver.lightest is tree and tree.width > core.lower_bound:
             improver.narrow()
         if improver.lightest.width == tree.width and not clock.expired():
             improver.lighten()
@@ -58,40 +60,42 @@ def candidates(
 
 def narrowest(n: int, tail: Ints, head: Ints, seed: int, seconds: float | None, exact: bool) -> Found:
     """The best of a few greedy runs, or with `seconds` or `exact`, of a search that ends at a proof."""
-    clock = Clock(seconds)
+    graph, clock = Graph(n, tail, head), Clock(seconds)
+    if seconds is None and not exact:
+        return _quick(graph, seed, clock)
     with clock.excusing_compilation():
         grace = 0.02 + _GRACE_PER_EDGE * (n + min(len(tail), 4 * n))
-        with clock.reserving((seconds or 0) / 2 - grace / 2):
-            core = core_of(Graph(n, tail, head), clock.expired)
+        with clock.reserving(((seconds or 0) - grace) / 2):
+            core = core_of(graph, clock.expired)
         with clock.reserving(-grace):
-            tree = _first(core.graph, seed, clock)
+            tree = hurried_bags(core.graph, seed, clock.expired) if core.graph.n else single_bag(0)
         bound = core.lower_bound
-        if len(tree.parent) == core.graph.n:
-            tree = _restarted(core, tree, seed, clock)
-            if exact or seconds is not None:
-                tree, bound = _searched(core, Improver(core.graph, tree, seed, clock), exact, clock)
+        if tree.width > bound and len(tree.parent) == core.graph.n:
+            improver = Improver(core.graph, tree, seed, clock)
+            improver.sweep()
+            improver.offer(_restarted(core, improver.lightest, seed, 0, clock))
+            tree, bound = _searched(core, improver, exact, clock)
         return Found(core.expanded(tree), bound)
 
 
-def _first(graph: Graph, seed: int, clock: Clock) -> Bags:
-    """An elimination tree, unless time runs out. Min-degree gets further in a given time."""
-    if graph.n and not clock.is_endless:
-        return hurried_bags(graph, seed, clock.expired)
-    return greedy_bags(*graph, "min-fill", seed) or single_bag(graph.n)
+def _quick(graph: Graph, seed: int, clock: Clock) -> Found:
+    core = core_of(graph, clock.expired)
+    tree = greedy_bags(*core.graph, "min-fill", seed) or single_bag(core.graph.n)
+    bags = core.expanded(_restarted(core, tree, seed, _work(tree), clock))
+    if bags.width > core.lower_bound:
+        # Not of the core, where the rules have bent the layers and no annealing follows to mend that.
+        bags = swept_bags(graph, seed, bags.width - 1) or bags
+    return Found(bags, core.lower_bound)
 
 
-def _restarted(core: Core, tree: Bags, seed: int, clock: Clock) -> Bags:
-    """The best of this tree, a sweep and some runs of min-fill."""
-    work = _work(tree) if clock.is_endless else 0
-    for attempt in range(_RESTARTS):
-        if tree.width <= core.lower_bound or clock.expired() or (attempt and work > _RESTART_WORK):
+def _restarted(core: Core, tree: Bags, seed: int, work: int, clock: Clock) -> Bags:
+    """The best of this tree and some runs of min-fill."""
+    for attempt in range(1, _RESTARTS):
+        if tree.width <= core.lower_bound or work > _RESTART_WORK or clock.expired():
             break
-        if attempt:
-            rival = greedy_bags(*core.graph, "min-fill", seed + attempt, tree.width, clock.expired)
-            work += _work(tree)
-        else:
-            rival = swept_bags(core.graph, seed, tree.width - 1, clock.expired)
+        rival = greedy_bags(*core.graph, "min-fill", seed + attempt, tree.width, clock.expired)
         tree = min(tree, rival or tree, key=lightness)
+        work += _work(tree)
     return tree
 
 

@@ -92,7 +92,7 @@ def test_work_is_linear_on_hubs_and_paths(make, width, rule):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_sweep_suits_a_grid(seed):
     graph = as_graph(nx.grid_2d_graph(12, 50), seed)
-    assert checked_width(graph, swept_bags(graph, seed, 30)) <= 13
+    assert checked_width(graph, swept_bags(graph, seed, 30)) == 12
 
 
 def test_safe_rules_keep_the_treewidth_and_leave_no_safe_vertex():
