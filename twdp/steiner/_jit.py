@@ -1,6 +1,6 @@
 """Numba decorators for this package, whose kernels get all their arrays from Python.
 
-Without reference counting, they compile and run about twice as fast.
+Without reference counting, tuples of arrays cost nothing to pass on.
 """
 
 from numba import njit
@@ -11,9 +11,11 @@ from sparsifiers._jit import _OPTIONS, Kernel
 
 __all__ = ["inline", "kernel", "subroutine"]
 
+_UNCOUNTED = {**_OPTIONS, "_nrt": False}
+
 
 def kernel(function: Kernel) -> Kernel:
     try:
-        return njit(cache=True, _nrt=False, **_OPTIONS)(function)
+        return njit(cache=True, **_UNCOUNTED)(function)
     except RuntimeError:
-        return njit(_nrt=False, **_OPTIONS)(function)
+        return njit(**_UNCOUNTED)(function)

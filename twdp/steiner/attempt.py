@@ -6,16 +6,14 @@ Effort is counted in *work*, of which one unit is about a pair of states in the 
 import itertools
 
 import numpy as np
-from numpy.typing import NDArray
 
 from twdp.budget import Budget
-from twdp.problem import Design
 from twdp.steiner import partition_dp, rules, terminal_dp
 from twdp.steiner.core import Core
 from twdp.steiner.dual_ascent import ascend, useless_arcs
 from twdp.steiner.incumbent import Bound, Incumbent
 from twdp.steiner.local_search import improve
-from twdp.steiner.paths import Graph, graph_of
+from twdp.steiner.paths import graph_of
 from twdp.steiner.primal import path_tree
 
 _ASCENTS = 3
@@ -34,7 +32,7 @@ def attempt(core: Core, best: Incumbent, work: float, budget: Budget) -> Bound:
     few = len(core.terminals) <= terminal_dp.MAX_TERMINALS and rules.has_headroom(core)
     if few and (plan is None or _OVERRUN * plan.pairs > work):
         graph = graph_of(core.problem)
-        tree, value = terminal_dp.search(graph, core.problem.root, best.to_beat(core), work, budget)
+        tree, value = terminal_dp.search(graph, core.problem.root, best.to_beat(core), work / 2, budget)
         best.offer(core, tree)
         bound = bound.raised(Bound(core.fixed_cost + value, "DP on sets of terminals"))
     if plan is not None and plan.pairs < work and not best.meets(bound):
@@ -50,10 +48,6 @@ def nth_root(core: Core, turn: int) -> int:
     return int(terminals[turn * _STRIDE % len(terminals)])
 
 
-def guided_tree(core: Core, graph: Graph, start: int, guide: NDArray[np.int64], budget: Budget) -> Design:
-    return improve(core.problem, graph, path_tree(core.problem, graph, start, guide), budget.stop)
-
-
 def _reduce(core: Core, best: Incumbent, budget: Budget) -> Bound:
     """Alternate between the rules and deleting what dual ascents rule out, until the latter gains little."""
     bound, turns, progress = Bound(0, ""), itertools.count(), 1.0
@@ -67,7 +61,8 @@ def _reduce(core: Core, best: Incumbent, budget: Budget) -> Bound:
         graph, useless = graph_of(core.problem), np.zeros(core.problem.m, np.bool_)
         for turn in itertools.islice(turns, _ASCENTS):
             dual = ascend(graph, nth_root(core, turn), budget.stop)
-            best.offer(core, guided_tree(core, graph, dual.root, dual.reduced, budget))
+            tree = path_tree(core.problem, graph, dual.root, dual.reduced)
+            best.offer(core, improve(core.problem, graph, tree, budget.stop))
             bound = bound.raised(Bound(core.fixed_cost + dual.bound, "dual ascent"))
             if best.meets(bound) or budget.expired:
                 return bound

@@ -75,7 +75,7 @@ class CutLP:
 
     def discounted_lengths(self) -> Indices:
         """Arc lengths that lead shortest paths along the LP's solution."""
-        return _in_integers(self.graph.length * np.repeat(1.001 - self.edge_values, 2))
+        return _in_integers(np.repeat(1.001 - self.edge_values, 2) * self.graph.length)
 
     def solve(self) -> Dual:
         """Move towards the optimum, from where the last call stopped."""
@@ -99,7 +99,7 @@ class CutLP:
         return self._exact_dual()
 
     def separate(self, dual: Dual) -> None:
-        """Swap idle rows for violated ones, from flows and from an ascent on what `dual` leaves of the costs."""
+        """Swap idle rows for violated ones, from flows and from an ascent on the reduced costs."""
         self._drop_idle_rows()
         arcs, target = len(self._usable), self.graph.target
         flow, room = self._values[:arcs], self._room(_ENTRIES_PER_ARC)

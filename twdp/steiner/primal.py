@@ -50,8 +50,8 @@ def _trim(graph: Graph, tree: Design, degree: NDArray[np.int64]) -> None:
 def _grow_tree(graph: Graph, search: Search, start: int, inside: NDArray[np.bool_], tree: Design) -> None:
     start_at(search, start)
     inside[start], missing = True, -int(graph.terminal[start])
-    for vertex in range(len(inside)):
-        missing += graph.terminal[vertex]
+    for terminal in graph.terminal:
+        missing += int(terminal)
     while missing:
         vertex = settle(graph, search, np.int64(FAR))
         if vertex < 0:
@@ -60,8 +60,8 @@ def _grow_tree(graph: Graph, search: Search, start: int, inside: NDArray[np.bool
             drop_stale(search)
         if graph.terminal[vertex]:
             while not inside[vertex]:
-                arc = int(search.via[vertex])
+                arc = search.via[vertex]
                 inside[vertex] = tree[arc >> 1] = True
-                missing -= graph.terminal[vertex]
+                missing -= int(graph.terminal[vertex])
                 start_at(search, vertex)
                 vertex = graph.target[arc ^ 1]

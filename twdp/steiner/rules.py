@@ -41,7 +41,7 @@ _MAX_DEGREE = 5
 _SEARCH_ARCS = 120
 _CUT_ARCS = 200
 # Rounds go on while each removes this share of the edges and vertices.
-_MIN_PROGRESS = 0.002
+_MIN_PROGRESS = 0.01
 
 
 class _Eliminations(NamedTuple):

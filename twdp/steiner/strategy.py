@@ -1,6 +1,6 @@
 """The whole search: one attempt without an LP, then branch and cut with an attempt whenever it may succeed.
 
-Efforts are counted and not timed, so the course of a solve does not depend on the machine's load.
+Efforts are counted and not timed, so a solve without a time limit always takes the same course.
 """
 
 import copy
@@ -9,19 +9,21 @@ import itertools
 from decompositions.bags import Bags
 from twdp.budget import Budget
 from twdp.problem import Design, Outcome, Problem
-from twdp.steiner.attempt import attempt, guided_tree, nth_root
+from twdp.steiner.attempt import attempt, nth_root
 from twdp.steiner.core import Core
 from twdp.steiner.cut_lp import CutLP
 from twdp.steiner.dual_ascent import Dual, useless_arcs
 from twdp.steiner.incumbent import Bound, Incumbent
 from twdp.steiner.plan import ranks_of
+from twdp.steiner.primal import path_tree
 
+_LP_BYTES_PER_EDGE = 1000
 _FIRST_WORK = 4e6
 _EXACT_SHARE = 0.25
 _SUPPORT_SHARE = 0.05
 """What an attempt on the usable edges, and one on the LP's support, may spend of the LP's work so far."""
 _BEFORE_BRANCHING = 4
-_SUPPORT_ROUNDS = 5
+_SUPPORT_ROUNDS = 4
 _SUPPORT_VALUE = 0.05
 _RETRY_EDGES = 0.75
 _STALL_ROUNDS = 8
@@ -35,6 +37,8 @@ def solve(problem: Problem, budget: Budget, bags: Bags | None = None) -> Outcome
     core = Core(problem, None if bags is None else ranks_of(bags, problem.n))
     budget.observer.stage("Steiner reductions")
     bound = attempt(core, best, _FIRST_WORK, budget)
+    if not best.meets(bound) and budget.free_bytes < _LP_BYTES_PER_EDGE * core.problem.m:
+        budget.cancel("memory limit")
     if not best.meets(bound) and not budget.expired:
         budget.observer.stage("directed cut LP")
         bound = _branch_and_cut(_Node(core, bound, best, budget), best, budget)
@@ -104,7 +108,7 @@ class _Node:
         self.bound = self.bound.raised(Bound(core.fixed_cost + dual.lower_bound, "the directed cut LP"))
         if not self._is_over:
             guide = lp.discounted_lengths()
-            best.offer(core, guided_tree(core, lp.plain_graph, nth_root(core, turn), guide, self.budget))
+            best.offer(core, path_tree(core.problem, lp.plain_graph, nth_root(core, turn), guide))
         if not self._is_over and turn % _SUPPORT_ROUNDS == 0:
             self._attempt(lp.edge_values > _SUPPORT_VALUE, _SUPPORT_SHARE * work)
         if not self._is_over:

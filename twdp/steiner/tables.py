@@ -163,7 +163,8 @@ def _join(
             slots = tables.slots[: _index(tables, top, end, count)]
         partition = states[a, PARTITION]
         used = support(partition, seam.shared, seam.shared_left)
-        b, trees, pairs = tables.first_with[used], count_blocks(partition), 1
+        b: int = tables.first_with[used]
+        trees, pairs = count_blocks(partition), 1
         for i in range(seam.shared):
             trees -= (used >> i) & 1
         while b >= 0:
@@ -180,7 +181,7 @@ def _join(
                         _set(states, slots[slot], glued, cost, a << 32 | b)
                 elif glued == 0 and whole and trees + blocks_of[b - right[0]] == 1:
                     tally[BEST_COST], tally[BEST_SOURCE] = cost, a << 32 | b
-            b = int(following[b - right[0]])
+            b = following[b - right[0]]
             pairs += 1
         tally[WORK_LEFT] -= pairs
     for b in range(right[0], right[1]):
@@ -198,7 +199,8 @@ def _keep_representatives(tables: Tables, scratch: Group, start: int, end: int, 
         if states[first, PARTITION] == CYCLE or tables.stop[0]:
             continue
         used = support(states[first, PARTITION], size, _ALL_POSITIONS)
-        row, tables.first_with[used] = tables.first_with[used], -1
+        row: int = tables.first_with[used]
+        tables.first_with[used] = -1
         if (
             row < 0
             or not _MIN_REDUCED_SUPPORT <= _count_bits(used) <= MAX_REDUCED_SUPPORT
@@ -208,7 +210,7 @@ def _keep_representatives(tables: Tables, scratch: Group, start: int, end: int, 
         group = np.int64(0)
         while row >= 0:
             group = heap_push(costs, items, group, states[row, COST], np.int64(row))
-            row = int(following[row - start])
+            row = following[row - start]
         for i in range(group):
             rows[i] = items[0]
             heap_pop(costs, items, group - i)

@@ -5,6 +5,7 @@ by an edge, or merges with another label at its vertex. The cuts of a dual ascen
 *excess* is its cost less the weight of the cuts that lie between its terminals and its vertex.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,10 @@ _NO_VERTEX = -1
 _SEED = -1
 _ROWS, _POOL, _QUEUED, _WORK_LEFT, _GAP = range(5)
 _BYTES_PER_ROW = 180
+_BYTES_PER_POTENTIAL = 48
+_ARCS_PER_WORK = 4
+_REMOTE = 4
+"""A terminal is remote if all its edges cost this many times the median."""
 _WORK_PER_ROW = 6
 _SCANS_PER_WORK = 30
 
@@ -61,13 +66,18 @@ def search(graph: Graph, root: int, upper: int, work: float, budget: Budget) -> 
 
     The bound is lower if the search ends early, after about `work` steps or for lack of time or memory.
     """
+    terminals = np.flatnonzero(graph.terminal)
+    free_bytes = budget.free_bytes - _BYTES_PER_POTENTIAL * len(terminals) * len(graph.terminal)
+    rows = int(min(work / _WORK_PER_ROW, free_bytes / 2 / _BYTES_PER_ROW, 2**29))
+    searches = _ARCS_PER_WORK * work / len(graph.target) / len(terminals)
+    if rows < 4 * len(terminals) or searches < 1:
+        return None, 0
     record = new_record(graph, potentials=True)
     dual = ascend(graph, root, budget.stop, record)
-    rows = int(min(work / _WORK_PER_ROW, budget.free_bytes / 2 / _BYTES_PER_ROW, 2**29))
-    terminals = np.flatnonzero(graph.terminal)
-    if dual.bound >= upper or rows < 4 * len(terminals) or budget.expired:
+    columns = [_reach(graph, terminal, searches) for terminal in terminals.tolist() if not budget.expired]
+    if dual.bound >= upper or budget.expired:
         return None, min(dual.bound, upper)
-    reach = np.column_stack([_reach(graph, terminal) for terminal in terminals.tolist()])
+    reach = np.column_stack(columns)
     own_bit = np.zeros(len(graph.terminal), np.int64)
     own_bit[terminals] = (terminals != root) << np.arange(len(terminals))
     guide = _Guide(
@@ -94,14 +104,14 @@ def search(graph: Graph, root: int, upper: int, work: float, budget: Budget) -> 
     return tree if tree.any() else None, dual.bound + excess
 
 
-def _reach(graph: Graph, terminal: int) -> NDArray[np.int64]:
+def _reach(graph: Graph, terminal: int, searches: float) -> NDArray[np.int64]:
     """A tree that holds a terminal and another vertex also holds a neighbour, which may be much nearer."""
     direct = distances_from(graph, np.array([terminal]))
     arcs = graph.arcs[graph.start[terminal] : graph.start[terminal + 1]]
-    if graph.length[arcs].min() < np.median(graph.length) * 4 or len(arcs) > 64:
+    if graph.length[arcs].min() < _REMOTE * np.median(graph.length) or len(arcs) > searches:
         return direct
-    around = [distances_from(graph, np.array([neighbour])) for neighbour in graph.target[arcs]]
-    return np.minimum(direct, np.max(around, axis=0))
+    around = (distances_from(graph, np.array([neighbour])) for neighbour in graph.target[arcs])
+    return np.minimum(direct, functools.reduce(np.maximum, around))
 
 
 @inline
@@ -140,7 +150,8 @@ def _tighten(labels: _Labels, row: int, bound: int, witnesses: int) -> None:
 @subroutine
 def _set_row(labels: _Labels, key: int) -> int:
     slot = _slot_of(labels, key, _NO_VERTEX)
-    return labels.slots[slot] or _add_row(labels, slot, key, _NO_VERTEX)
+    row: int = labels.slots[slot]
+    return row or _add_row(labels, slot, key, _NO_VERTEX)
 
 
 @subroutine

@@ -38,6 +38,20 @@ def covering_problem(seed, terminals=9, hubs=9, scale=1):
     return make_problem(*zip(*edges, strict=True), cost, [1] + [0] * hubs + [1] * terminals, 0)
 
 
+def grid_problem(seed, rows, columns):
+    """A grid with holes, too large for the oracle."""
+    rng = random.Random(seed)
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns))
+    kept = {*nx.bfs_edges(grid, 0), *(edge for edge in grid.edges if rng.random() < 0.85)}
+    terminals = rng.sample(range(len(grid)), rng.randint(4, len(grid) // 3))
+    low, high = rng.choice([(1, 1), (1, 3), (0, 9), (50, 100), (10**12, 10**13)])
+    toll = rng.choice([0, 100 * high])
+    cost = [rng.randint(low, high) + toll * len({*edge} & {*terminals}) for edge in sorted(kept)]
+    return make_problem(
+        *zip(*sorted(kept), strict=True), cost, np.isin(range(len(grid)), terminals), terminals[0]
+    )
+
+
 def spanning_trees(problem):
     """The cost and edges of a minimum spanning tree, for each connected set that holds the terminals."""
     edges = sorted(zip(*(column.tolist() for column in (problem.cost, *problem[:2])), itertools.count()))

@@ -137,11 +137,15 @@ def test_the_terminal_dp_finds_the_optimum_or_a_bound():
 
 
 def test_the_partition_dp_is_exact_in_any_order():
+    widths = []
     for seed in SEEDS:
         problem, best = solved(seed)
         plan = make_plan(problem, np.random.default_rng(seed).permutation(problem.n))
+        if plan.pairs > 1e6:
+            continue
         run = partition_dp.run(problem, plan, best + 1 if seed % 2 else 3 * best, math.inf, Budget())
         assert joins_terminals(problem, run.tree)
         assert problem.cost_of(run.tree) == best
-        if plan.width < 8:
-            assert partition_dp.run(problem, plan, best, math.inf, Budget())[:2] == (True, None)
+        assert partition_dp.run(problem, plan, best, math.inf, Budget())[:2] == (True, None)
+        widths.append(plan.width)
+    assert max(widths) >= 9
