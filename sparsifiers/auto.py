@@ -1,7 +1,7 @@
 """The default construction: contract edges until every one that is left is essential.
 
-1. Cheap contractions come first. An edge outside c − 1 forests of the sparse certificate goes, and so does
-   one that holds half the capacity at a non-terminal.
+1. Cheap contractions come first. An edge that holds half the capacity at a non-terminal goes, and in a dense
+   graph so does one outside c − 1 forests of the sparse certificate.
 2. A *sweep* gives each edge the exact test of `sparsifiers.essential`, within a limit on work, and contracts
    it at once if it passes. The test needs no c-connected pair: in a cubic graph at c = 4 it shows that no cut
    of three edges around either end can be a minimum cut between terminals. Where a flow would have to go
@@ -10,8 +10,8 @@
    essential edge essential, so the network is minimal after a sweep that leaves no edge undecided.
 
 The first sweep takes linear time, and as a rule leaves a graph whose size depends on k and c alone. The test
-is exponential in c at worst. With few terminals it is helped by trying their splits one by one. Otherwise a
-large c can exhaust the effort allowed: the undecided edges then stay, with a warning.
+is exponential in c at worst. With few terminals it is helped by trying their splits one by one, and with many
+by a batch of connectivity queries. If the effort allowed runs out, the undecided edges stay, with a warning.
 """
 
 import warnings
@@ -20,12 +20,16 @@ import numpy as np
 
 from sparsifiers._interrupt import new_signals, run_interruptibly
 from sparsifiers.flow import FORWARD, closest_side, empty_flow, max_flow
-from sparsifiers.graph import Contraction, Graph, Mask, adjacency_of, contract, image, indices
-from sparsifiers.sweep import FIRST_EFFORT, contract_surplus, sweep
+from sparsifiers.graph import Contraction, Graph, Mask, adjacency_of, contract, image, indices, singletons
+from sparsifiers.sweep import contract_surplus, sweep
+from sparsifiers.timeline import contract_connected
 
+_FIRST_EFFORT = 128
 # No sweep is started that may scan more arcs than this, unless its effort is modest. It takes seconds.
 MOST_WORK = 2**29
 _MODEST_EFFORT = 2048
+# For more undecided edges, flows around the whole graph cost less in one batch than one by one.
+_MANY_EDGES = 2048
 # A sweep of less work is over before Ctrl-C would be missed.
 _BRIEF_WORK = 2**20
 
@@ -48,15 +52,21 @@ def _keep_one_cut_for_each_split(graph: Graph, is_terminal: Mask, c: int) -> Con
     return contract(graph, uncut, c)
 
 
+def _swept(graph: Graph, is_terminal: Mask, c: int, effort: int) -> tuple[Contraction, int]:
+    if effort * len(graph.tail) < _BRIEF_WORK:
+        return sweep(graph, is_terminal, c, effort, new_signals())
+    return run_interruptibly(sweep, graph, is_terminal, c, effort)
+
+
 def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
     """A minimal mimicking network. It is deterministic, so the seed is not used."""
     c = _useful_c(graph, is_terminal, c)
-    network, effort, splits_tried = contract_surplus(graph, c), FIRST_EFFORT, False
+    dense = len(graph.tail) > c * graph.n
+    network = contract_surplus(graph, c) if dense else Contraction(graph, singletons(graph.n))
+    effort, splits_tried = _FIRST_EFFORT, False
     while True:
         size = len(network.graph.tail)
-        arguments = network.graph, image(network, is_terminal), c, effort
-        brief = effort * size < _BRIEF_WORK
-        step, undecided = sweep(*arguments, new_signals()) if brief else run_interruptibly(sweep, *arguments)
+        step, undecided = _swept(network.graph, image(network, is_terminal), c, effort)
         network = network.then(step)
         if not undecided:
             return network
@@ -65,10 +75,10 @@ def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
         effort *= 4
         terminals = image(network, is_terminal)
         if not splits_tried and c * 2 ** (int(terminals.sum()) - 1) <= 16 * effort:
-            network, splits_tried = (
-                network.then(_keep_one_cut_for_each_split(network.graph, terminals, c)),
-                True,
-            )
+            network = network.then(_keep_one_cut_for_each_split(network.graph, terminals, c))
+            splits_tried = True
+        elif effort >= _MODEST_EFFORT and undecided > _MANY_EDGES:
+            network = network.then(contract_connected(network.graph, c))
         if effort > _MODEST_EFFORT and effort * len(network.graph.tail) > MOST_WORK:
             warnings.warn(
                 f"the mimicking network is equivalent but may not be minimal: {undecided} edges were too "

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain, compress
 from numbers import Integral
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
 # A residual capacity reaches twice the capacity, and must fit 32 bits.
 LARGEST_C = 2**30 - 1
+# So many parallel edges take networkx over a gigabyte.
+_MOST_COPIES = 10**7
 
 
 class Labelled(NamedTuple):
@@ -64,35 +68,42 @@ def _capped(value: Any, c: int, u: Hashable, v: Hashable) -> int:
     raise ValueError(f"edge ({u!r}, {v!r}) has capacity {value!r}: it must be a whole number of at least 0")
 
 
+def _values_of(mappings: Iterable[Any]) -> Iterable[Any]:
+    return chain.from_iterable(map(methodcaller("values"), mappings))
+
+
 def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Labelled:
     """Number the vertices in G's order, cap capacities at c, and drop loops and edges of capacity 0.
 
     An edge without the attribute has capacity 1, as has every edge if ``capacity`` is None.
     """
     check_undirected(G)
-    labels = list(G)
-    number = {label: v for v, label in enumerate(labels)}
-    parallel = G.is_multigraph()
-    tail, head, capacities = [], [], []
-    for label, neighbours in G.adjacency():
-        u = number[label]
-        for other, between in neighbours.items():
-            v = number[other]
-            if v < u:
-                continue
-            for data in between.values() if parallel else (between,):
-                amount = _capped(data[capacity], c, label, other) if capacity in data else 1
-                if amount and u != v:
-                    tail.append(u)
-                    head.append(v)
-                    capacities.append(amount)
-    return Labelled(make_graph(len(labels), tail, head, capacities), labels, number)
+    labels, rows = list(G), [neighbours for _, neighbours in G.adjacency()]
+    number = dict(zip(labels, range(len(labels)), strict=True))
+    # Iterators keep the passes over all edges out of the interpreter.
+    tail = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64))
+    head = np.fromiter(map(number.__getitem__, chain.from_iterable(rows)), np.int64, len(tail))
+    once = tail <= head
+    tail, head, records = tail[once], head[once], list(compress(_values_of(rows), once.tolist()))
+    if G.is_multigraph():
+        copies = np.fromiter(map(len, records), np.int64)
+        tail, head, records = np.repeat(tail, copies), np.repeat(head, copies), list(_values_of(records))
+    given, amounts = [i for i, data in enumerate(records) if capacity in data], np.ones(len(tail), np.int32)
+    amounts[given] = [
+        _capped(records[i][capacity], c, labels[u], labels[v])
+        for i, u, v in zip(given, tail[given].tolist(), head[given].tolist(), strict=True)
+    ]
+    used = (amounts > 0) & (tail != head)
+    return Labelled(make_graph(len(labels), tail[used], head[used], amounts[used]), labels, number)
 
 
 def to_networkx(graph: Graph, labels: Sequence[Hashable]) -> nx.MultiGraph:
     """A multigraph with one edge for each unit of capacity."""
     import networkx as nx
 
+    units = int(graph.capacity.sum(dtype=np.int64))
+    if units > len(graph.tail) + _MOST_COPIES:
+        raise ValueError(f"the result has {units:,} unit edges, too many for a multigraph: use a smaller c")
     G = nx.MultiGraph()
     G.add_nodes_from(labels)
     tail, head = (np.repeat(ends, graph.capacity).tolist() for ends in (graph.tail, graph.head))

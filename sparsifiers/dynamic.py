@@ -6,7 +6,7 @@ import numpy as np
 
 from sparsifiers._borrowing import borrowing, borrowing_inline
 from sparsifiers._jit import subroutine
-from sparsifiers.graph import Graph, Indices, Mask, adjacency_of, singletons
+from sparsifiers.graph import Adjacency, Graph, Indices, Mask, adjacency_of, singletons
 
 Records = Any  # an array of records, whose fields kernels read as attributes
 
@@ -22,7 +22,8 @@ _VERTEX = np.dtype(
         ("first", np.int32),
         ("arcs", np.int32),  # how many
         ("via", np.int32),
-        ("hint", np.int32),  # the arc by which a flow last left it
+        ("hint", np.int32),  # an arc that is likely to lead to the largest vertex
+        ("ahead", np.int32),  # where that arc led when it was chosen
         ("side", np.int8),
         ("terminal", np.bool_),
         ("waiting", np.bool_),
@@ -81,17 +82,59 @@ def origin(arc: Records, a: int) -> int:
 
 
 @subroutine
-def dynamic_graph(graph: Graph, is_terminal: Mask) -> DynamicGraph:
-    """The graph must have no loops."""
-    static = adjacency_of(graph)
-    vertex, arc = np.zeros(graph.n, _VERTEX), np.zeros(len(static.target), _ARC)
+def _breadth_first(arcs: Adjacency) -> tuple[Indices, Indices]:
+    """The vertices in breadth-first order from one with the most arcs, and the position of each."""
+    n, hub = len(arcs.start) - 1, 0
+    order, position = np.empty(n, np.int32), np.empty(n, np.int32)
+    for v in range(n):
+        position[v] = NONE
+        if arcs.start[v + 1] - arcs.start[v] > arcs.start[hub + 1] - arcs.start[hub]:
+            hub = v
+    size = 0
+    for scanned in range(n):
+        if scanned == size:
+            while position[hub] != NONE:
+                hub = (hub + 1) % n
+            order[size], position[hub] = hub, size
+            size += 1
+        for a in range(arcs.start[order[scanned]], arcs.start[order[scanned] + 1]):
+            w = arcs.target[a]
+            if position[w] == NONE:
+                order[size], position[w] = w, size
+                size += 1
+    return order, position
+
+
+@subroutine
+def dynamic_graph(graph: Graph, is_terminal: Mask) -> tuple[DynamicGraph, Indices]:
+    """A graph without loops, renumbered breadth first to keep searches in cache, and the new numbers.
+
+    The first hints form the breadth-first tree. In an expander they bring the cost of reaching a set of h
+    vertices around its root down from n/h to √(n/h).
+    """
+    order, number = _breadth_first(adjacency_of(graph))
+    vertex, arc = np.zeros(graph.n, _VERTEX), np.zeros(2 * len(graph.tail), _ARC)
+    slot = np.zeros(graph.n + 1, np.int32)  # where each vertex's next arc goes
+    for edge in range(len(graph.tail)):
+        slot[number[graph.tail[edge]] + 1] += 1
+        slot[number[graph.head[edge]] + 1] += 1
+    for v in range(graph.n):
+        slot[v + 1] += slot[v]
+    for edge in range(len(graph.tail)):
+        u, v = number[graph.tail[edge]], number[graph.head[edge]]
+        a, b = slot[u], slot[v]
+        slot[u], slot[v] = a + 1, b + 1
+        arc[a].target, arc[a].twin, arc[a].capacity = v, b, graph.capacity[edge]
+        arc[b].target, arc[b].twin, arc[b].capacity = u, a, graph.capacity[edge]
     for v in range(graph.n):
         vertex[v].first = vertex[v].hint = NONE
-        vertex[v].side, vertex[v].terminal = FREE, is_terminal[v]
-        for a in range(static.start[v], static.start[v + 1]):
-            arc[a].target, arc[a].twin, arc[a].capacity = static.target[a], static.twin[a], static.capacity[a]
+        vertex[v].side, vertex[v].terminal, lowest = FREE, is_terminal[order[v]], v
+        for a in range(slot[v - 1] if v else 0, slot[v]):
             _link(vertex, arc, v, a)
-    return DynamicGraph(vertex, arc, singletons(graph.n))
+            if arc[a].target < lowest:
+                vertex[v].hint = a
+                vertex[v].ahead = lowest = arc[a].target
+    return DynamicGraph(vertex, arc, singletons(graph.n)), number
 
 
 @borrowing

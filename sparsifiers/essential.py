@@ -190,21 +190,23 @@ def _branch_on_terminal(cut: PartialCut, terminals: Indices) -> int:
 
 
 @borrowing
-def _examine(cut: PartialCut, c: int, horizon: int, terminals: Indices) -> tuple[int, bool]:
-    """Judge the current branch, or assign one more vertex by choice. Also tell if the flow gave up."""
+def _examine(cut: PartialCut, c: int, horizon: int, terminals: Indices) -> int:
+    """Judge the current branch, or assign one more vertex by choice."""
     if not _propagate(cut):
-        return CONTRACTIBLE, False
+        return CONTRACTIBLE
     for side in range(2):
         if _starves_nearby(cut, side):
-            return CONTRACTIBLE, False
+            return CONTRACTIBLE
     for side in range(2):
         if _may_be_witness(cut, side) and _check_witness(cut, side, c, horizon) == FED:
-            return ESSENTIAL, False
+            return ESSENTIAL
     side = connect(cut, c, horizon)
     if side == LINKED:
-        return CONTRACTIBLE, False
+        return CONTRACTIBLE
     if side == TOO_FAR:
-        return _branch_nearby(cut), True
+        return _branch_nearby(cut)
+    if cut.vertex[cut.trail[0]].terminal and cut.vertex[cut.trail[1]].terminal:
+        return ESSENTIAL  # every cut of the split that this one makes separates the two
     length = cut.tally[0].assigned
     for i in range(cut.front[side].size):
         if cut.vertex[cut.queue[side, i]].side == FREE:
@@ -212,25 +214,27 @@ def _examine(cut: PartialCut, c: int, horizon: int, terminals: Indices) -> tuple
     outcome = _check_witness(cut, side, c, horizon)
     undo(cut, length)
     if outcome != STARVED:
-        return (ESSENTIAL if outcome == FED else UNDECIDED), False
+        return ESSENTIAL if outcome == FED else UNDECIDED
     if len(terminals):
-        return _branch_on_terminal(cut, terminals), False
-    return _branch_on_starved_set(cut, side), False
+        return _branch_on_terminal(cut, terminals)
+    return _branch_on_starved_set(cut, side)
 
 
 @borrowing
-def judge(cut: PartialCut, u: int, v: int, c: int, allowance: int, terminals: Indices) -> int:
+def judge(cut: PartialCut, u: int, v: int, c: int, allowance: int, horizon: int, terminals: Indices) -> int:
     """CONTRACTIBLE or ESSENTIAL for the edge uv, or UNDECIDED after about `allowance` arcs.
 
+    No search goes beyond the horizon, which draws in whenever a flow is lost there.
     If `terminals` is not empty it must hold them all, and the search branches on them instead.
     """
     assign(cut, u, np.int64(0))
     assign(cut, v, np.int64(1))
-    deadline, share, depth = cut.tally[0].work + allowance, 4, 0
+    deadline, depth = cut.tally[0].work + allowance, 0
     while True:
-        verdict, too_far = _examine(cut, c, max(_nearby(cut), allowance // share), terminals)
-        if too_far:
-            share *= 8 if share < allowance else 1
+        lost = cut.tally[0].lost
+        verdict = _examine(cut, c, max(_nearby(cut), horizon), terminals)
+        if cut.tally[0].lost > lost:
+            horizon //= 8
         if verdict == _BRANCH:
             cut.choices[depth] = cut.tally[0].assigned - 1
             depth += 1

@@ -140,25 +140,32 @@ def quotient(graph: Graph, count: int, vertex_of: Indices, c: int) -> Graph:
     Loops and edges without capacity go, and parallel edges become one, of capacity at most ``c``.
     """
     m = len(graph.tail)
-    first, following = np.zeros(count, np.int32), np.empty(m + 1, np.int32)  # lists of edge + 1, by lower end
+    bound = np.zeros(count + 2, np.int32)  # a counting sort by lower end
     for edge in range(m):
         u, v = vertex_of[graph.tail[edge]], vertex_of[graph.head[edge]]
         if u != v and graph.capacity[edge] > 0:
-            following[edge + 1] = first[min(u, v)]
-            first[min(u, v)] = edge + 1
-    tail, head, capacity = np.empty(m, np.int32), np.empty(m, np.int32), np.zeros(m, np.int32)
+            bound[min(u, v) + 2] += 1
+    for u in range(count):
+        bound[u + 2] += bound[u + 1]
+    tail, head, capacity = np.empty(m, np.int32), np.empty(m, np.int32), np.empty(m, np.int32)
+    for edge in range(m):
+        u, v = vertex_of[graph.tail[edge]], vertex_of[graph.head[edge]]
+        if u != v and graph.capacity[edge] > 0:
+            slot = bound[min(u, v) + 1]
+            head[slot], capacity[slot] = max(u, v), min(c, graph.capacity[edge])
+            bound[min(u, v) + 1] = slot + 1
     latest = np.zeros(count, np.int32)  # 1 + the last new edge with this higher end
     size = 0
     for u in range(count):
-        begin, link = size, first[u]
-        while link:
-            v = max(vertex_of[graph.tail[link - 1]], vertex_of[graph.head[link - 1]])
-            if latest[v] <= begin:
-                tail[size], head[size] = u, v
+        begin = size
+        for slot in range(bound[u], bound[u + 1]):
+            v = head[slot]
+            if latest[v] > begin:
+                capacity[latest[v] - 1] = min(c, capacity[latest[v] - 1] + capacity[slot])
+            else:
+                tail[size], head[size], capacity[size] = u, v, capacity[slot]
                 size += 1
                 latest[v] = size
-            capacity[latest[v] - 1] = min(c, capacity[latest[v] - 1] + graph.capacity[link - 1])
-            link = following[link]
     return Graph(count, tail[:size], head[:size], capacity[:size])
 
 

@@ -81,13 +81,12 @@ def mimicking_network(
     source = from_networkx(G, c, capacity)
     is_terminal = source.mask(terminals, "terminal")
     graph, vertex_of = compress(source.graph, is_terminal, c, method, seed)
-    terminals_first = np.argsort(~is_terminal, kind="stable")
-    _, first = np.unique(vertex_of[terminals_first], return_index=True)
-    names = [source.labels[v] for v in terminals_first[first]]
-    return MimickingNetwork(
-        to_networkx(graph, names),
-        {label: names[v] for label, v in zip(source.labels, vertex_of.tolist(), strict=True)},
-    )
+    n = source.graph.n
+    first = np.full(graph.n, 2 * n)
+    np.minimum.at(first, vertex_of, np.arange(n) + n * ~is_terminal)
+    names = [source.labels[v % n] for v in first.tolist()]
+    images = map(names.__getitem__, vertex_of.tolist())
+    return MimickingNetwork(to_networkx(graph, names), dict(zip(source.labels, images, strict=True)))
 
 
 def sparse_certificate(G: nx.Graph, c: int, capacity: str | None = "capacity") -> nx.MultiGraph:

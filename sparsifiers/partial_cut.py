@@ -10,6 +10,7 @@ import numpy as np
 
 from sparsifiers._borrowing import borrowing, borrowing_inline
 from sparsifiers._jit import subroutine
+from sparsifiers._prefetch import prefetch
 from sparsifiers.dynamic import FREE, NONE, DynamicGraph, Records, origin
 from sparsifiers.graph import Indices
 
@@ -19,7 +20,7 @@ LINKED, TOO_FAR = 2, 3
 FED, UNSURE, STARVED = 0, 1, 2
 
 _LONGEST_HINT = 32
-_TALLY = np.dtype([(name, np.int64) for name in ("work", "clock", "assigned", "logged", "crossing")])
+_TALLY = np.dtype([(name, np.int64) for name in ("work", "clock", "assigned", "logged", "crossing", "lost")])
 _FRONT = np.dtype([(name, np.int64) for name in ("size", "scanned", "volume", "skipped")])
 
 
@@ -32,7 +33,7 @@ class PartialCut(NamedTuple):
     front: Records  # the progress of each side's search
     log: Indices  # the arcs that have carried flow
     crossing: Indices  # arcs that leave one side
-    tally: Records  # the arcs scanned so far, the stamp of the last search, and three arrays' lengths
+    tally: Records  # arcs scanned, the last search's stamp, three arrays' lengths, flows that gave up
 
 
 @subroutine
@@ -129,13 +130,14 @@ def _next_volume(cut: PartialCut, side: int) -> int:
 def _expand(cut: PartialCut, side: int, v: int) -> int:
     """Queue v's residual neighbours, or return an arc to the other side's search.
 
-    Side 0 also runs ahead along the paths of earlier flows, since side 1 tends to be the same hub as then.
+    Side 0 also runs ahead along the hints, since side 1 tends to be the hub that they lead to.
     """
     vertex, arc, front, clock = cut.vertex, cut.arc, cut.front[side], cut.tally[0].clock
     front.volume += vertex[v].arcs
     first = vertex[v].first
     while first != NONE:
         a = first
+        prefetch(vertex, arc[max(0, arc[a].next)].target)
         for _ in range(_LONGEST_HINT):
             w = arc[a].target
             if arc[a].capacity <= (1 - 2 * side) * arc[a].flow or vertex[w].seen == clock + side:
@@ -146,8 +148,11 @@ def _expand(cut: PartialCut, side: int, v: int) -> int:
             cut.queue[side, front.size] = w
             front.size += 1
             a = vertex[w].hint
+            prefetch(arc, vertex[w].first)
+            prefetch(arc, vertex[w].first - 2)
             if side == 1 or a == NONE:
                 break
+            prefetch(vertex, vertex[w].ahead)
             front.volume += 1
         first = arc[first].next
     return NONE
@@ -158,7 +163,8 @@ def _leave_hints(cut: PartialCut) -> None:
     for i in range(cut.tally[0].logged):
         a = cut.log[i] if cut.arc[cut.log[i]].flow > 0 else cut.arc[cut.log[i]].twin
         if cut.arc[a].flow:
-            cut.vertex[origin(cut.arc, a)].hint = a
+            v = cut.vertex[origin(cut.arc, a)]
+            v.hint, v.ahead = a, cut.arc[a].target
 
 
 @borrowing_inline
@@ -192,6 +198,7 @@ def connect(cut: PartialCut, c: int, horizon: int) -> int:
         side, a = _meet(cut, horizon)
         cut.tally[0].work += cut.front[0].volume + cut.front[1].volume + cut.tally[0].assigned
         if a == NONE:
+            cut.tally[0].lost += side == TOO_FAR
             return side
         sign, near, far = 1 - 2 * side, origin(arc, a), arc[a].target
         amount = min(missing, arc[a].capacity - sign * arc[a].flow)

@@ -19,25 +19,27 @@ from sparsifiers.dynamic import (
     origin,
     peel,
 )
-from sparsifiers.essential import CONTRACTIBLE, UNDECIDED, judge
+from sparsifiers.essential import CONTRACTIBLE, ESSENTIAL, UNDECIDED, judge
 from sparsifiers.graph import (
     Contraction,
     Graph,
     Indices,
     Mask,
+    class_numbers,
     find,
     image,
     merge_classes,
+    quotient,
     singletons,
     unite,
     without_idle_components,
 )
 from sparsifiers.partial_cut import PartialCut, empty_cut
 
-FIRST_EFFORT = 128
 FEW_TERMINALS = 20
-_LAST_ROUGH_EFFORT = 2048
+_FIRST_ROUGH_EFFORT, _LAST_ROUGH_EFFORT = 32, 512
 _SHARE_OF_CREDIT = 8
+_LARGE_HUB = 1000
 
 
 @kernel
@@ -51,13 +53,13 @@ def contract_surplus(graph: Graph, c: int) -> Contraction:
 
 
 @subroutine
-def _terminals_if_few(is_terminal: Mask) -> Indices:
+def _terminals_if_few(is_terminal: Mask, number: Indices) -> Indices:
     terminals, count = np.empty(FEW_TERMINALS, np.int32), 0
     for v in range(len(is_terminal)):
         if is_terminal[v]:
             if count == FEW_TERMINALS:
                 return terminals[:0]
-            terminals[count] = v
+            terminals[count] = number[v]
             count += 1
     return terminals[:count]
 
@@ -73,7 +75,7 @@ _FIRST, _LAST, _URGENT = range(3)
 
 
 @borrowing_inline
-def _open(graph: DynamicGraph, agenda: _Agenda, v: int) -> None:
+def _open(graph: DynamicGraph, agenda: _Agenda, v: int, urgent: bool) -> None:
     """Put v's edges on the agenda. A second edge to one neighbour is urgent: it is likely to go cheaply."""
     vertex, arc, _ = graph
     a = NONE if vertex[v].opened else vertex[v].first
@@ -81,7 +83,7 @@ def _open(graph: DynamicGraph, agenda: _Agenda, v: int) -> None:
     while a != NONE:
         neighbour = vertex[arc[a].target]
         if not neighbour.opened:
-            if neighbour.waiting:
+            if urgent or neighbour.waiting:
                 agenda.bounds[_URGENT] += 1
                 agenda.arcs[-agenda.bounds[_URGENT]] = a
             else:
@@ -121,7 +123,14 @@ def _settle(graph: DynamicGraph, u: int, v: int) -> None:
 
 @borrowing_inline
 def _verdict(
-    graph: DynamicGraph, cut: PartialCut, u: int, v: int, c: int, allowance: int, terminals: Indices
+    graph: DynamicGraph,
+    cut: PartialCut,
+    u: int,
+    v: int,
+    c: int,
+    allowance: int,
+    horizon: int,
+    terminals: Indices,
 ) -> int:
     """Judge the edges between u and v, where u has no more arcs than v."""
     vertex, arc, parent = graph
@@ -131,11 +140,13 @@ def _verdict(
     capacity = capacity_between(vertex, arc, u, v)
     if follows(vertex, u, capacity, c) or follows(vertex, v, capacity, c):
         return CONTRACTIBLE
-    verdict = judge(cut, u, v, c, allowance, terminals[:0])
+    if vertex[u].terminal and vertex[v].terminal and min(vertex[u].degree, vertex[v].degree) < c:
+        return ESSENTIAL
+    verdict = judge(cut, u, v, c, allowance, horizon, terminals[:0])
     if verdict == UNDECIDED and len(terminals):
         for i in range(len(terminals)):
             terminals[i] = find(parent, terminals[i])
-        verdict = judge(cut, u, v, c, allowance, terminals)
+        verdict = judge(cut, u, v, c, allowance, horizon, terminals)
     if verdict != CONTRACTIBLE:
         _settle(graph, u, v)
     return verdict
@@ -147,20 +158,19 @@ def sweep(graph: Graph, is_terminal: Mask, c: int, effort: int, signals: Signals
 
     Edges are taken breadth first from the last merge, so that one vertex swallows its surroundings and most
     tests only need a few short paths to it. Each edge brings `effort` arcs of work and as much credit in
-    advance, on which the costly tests draw: the first ones, before that vertex is large.
+    advance, on which the costly tests draw: the first ones, before that vertex is large. On a long thin
+    graph far searches are in vain, so each that fails is followed by a longer pause in them.
     """
-    dynamic = dynamic_graph(graph, is_terminal)
+    dynamic, number = dynamic_graph(graph, is_terminal)
     peel(dynamic, c)
     vertex, arc, parent = dynamic
-    cut, terminals = empty_cut(dynamic), _terminals_if_few(is_terminal)
+    cut, terminals = empty_cut(dynamic), _terminals_if_few(is_terminal, number)
     agenda = _Agenda(np.empty(len(graph.tail), np.int32), np.zeros(3, np.int64))
-    earned, undecided, hub = effort * len(graph.tail), 0, 0
+    tally, earned, undecided = cut.tally[0], effort * len(graph.tail), 0
     most_credit = int(effort * len(graph.tail) ** 0.5)  # paths in an expander cost about √m to find
-    for v in range(graph.n):
-        if vertex[v].degree > vertex[hub].degree:
-            hub = v
-    for offset in range(graph.n):
-        _open(dynamic, agenda, (hub + offset) % graph.n)
+    pause = last_pause = merges = 0
+    for first in range(graph.n):
+        _open(dynamic, agenda, np.int64(find(parent, first)), np.bool_(False))
         while not signals[STOP]:
             a = _next_arc(agenda)
             if a == NONE:
@@ -168,15 +178,30 @@ def sweep(graph: Graph, is_terminal: Mask, c: int, effort: int, signals: Signals
             if arc[a].settled:
                 continue
             u, v = _ends_by_size(dynamic, a)
-            allowance = effort + min(max(0, earned - cut.tally[0].work) // _SHARE_OF_CREDIT, most_credit)
+            credit = max(0, earned - tally.work) // _SHARE_OF_CREDIT
+            allowance = effort + min(credit, 4 * effort if pause else most_credit)
             earned += effort
-            verdict = _verdict(dynamic, cut, u, v, c, allowance, terminals)
+            work, lost = tally.work, tally.lost
+            horizon = (effort if pause else allowance) // 4
+            verdict = _verdict(dynamic, cut, u, v, c, allowance, horizon, terminals)
+            if pause:
+                pause -= 1
+            elif tally.lost > lost or verdict == UNDECIDED:
+                pause, last_pause = last_pause, 2 * last_pause + 1
+            elif tally.work > work + 4 * effort:
+                last_pause //= 4
             undecided += verdict == UNDECIDED
             if verdict == CONTRACTIBLE:
-                _open(dynamic, agenda, u)
-                _open(dynamic, agenda, v)
+                # In an expander, going depth first finds the last test's paths in the cache.
+                merges += 1
+                expanding = vertex[v].arcs > _LARGE_HUB + merges // 16
+                _open(dynamic, agenda, u, expanding)
+                _open(dynamic, agenda, v, expanding)
                 merge(dynamic, u, v)
-    return merge_classes(graph, parent, c), undecided
+    count, class_of = class_numbers(parent)
+    for v in range(graph.n):
+        number[v] = class_of[number[v]]
+    return Contraction(quotient(graph, count, number, c), number), undecided
 
 
 @inline
@@ -196,7 +221,7 @@ def shrink(graph: Graph, is_terminal: Mask, c: int, signals: Signals) -> Contrac
     terminals = 0
     for v in range(graph.n):
         terminals += is_terminal[v]
-    effort = np.int64(FIRST_EFFORT)
+    effort = np.int64(_FIRST_ROUGH_EFFORT)
     while effort <= _LAST_ROUGH_EFFORT:
         before = len(network.graph.tail)
         step, undecided = sweep(network.graph, image(network, is_terminal), c, effort, signals)

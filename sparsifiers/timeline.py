@@ -22,7 +22,7 @@ from sparsifiers.sweep import shrink
 ADD, REMOVE, QUERY = 0, 1, 2
 
 # The arcs that direct answers may scan for each edge and operation of an interval.
-DIRECT_WORK = 100
+DIRECT_WORK = 200
 # Compression cannot gain much below this many vertices and edges for each touched vertex.
 _WORTH_COMPRESSING = 5
 

@@ -41,10 +41,14 @@ def assert_equivalent_and_minimal(G, terminals, c):
 
 @kernel
 def judge_edges(graph, is_terminal, c, allowance, terminals):
-    cut = empty_cut(dynamic_graph(graph, is_terminal))
+    dynamic, number = dynamic_graph(graph, is_terminal)
+    cut, renumbered = empty_cut(dynamic), terminals.copy()
+    for i in range(len(terminals)):
+        renumbered[i] = number[terminals[i]]
     verdicts = np.empty(len(graph.tail), np.int64)
     for e in range(len(verdicts)):
-        verdicts[e] = judge(cut, np.int64(graph.tail[e]), np.int64(graph.head[e]), c, allowance, terminals)
+        u, v = np.int64(number[graph.tail[e]]), np.int64(number[graph.head[e]])
+        verdicts[e] = judge(cut, u, v, c, allowance, allowance // 4, renumbered)
     return verdicts
 
 
@@ -73,6 +77,27 @@ def test_network_is_equivalent_and_minimal(family):
         rng = random.Random(seed)
         G = family_graph(family, rng.randint(12, 70), seed)
         assert_equivalent_and_minimal(G, rng.sample(list(G), rng.randint(2, 5)), 1 + seed % 5)
+
+
+def test_an_expander_large_enough_to_be_swept_depth_first():
+    assert_equivalent_and_minimal(family_graph("cubic", 12_000, 0), [0, 1, 2], 4)
+
+
+def test_a_batch_of_queries_takes_over_when_sweeps_stall(monkeypatch):
+    batches, batch = [], auto.contract_connected
+    monkeypatch.setattr(auto, "contract_connected", lambda *given: batches.append(1) or batch(*given))
+    monkeypatch.setattr(auto, "_MANY_EDGES", 0)
+    monkeypatch.setattr(auto, "_MODEST_EFFORT", 0)
+    monkeypatch.setattr(auto, "_FIRST_EFFORT", 1)
+    for seed, family in enumerate(FAMILIES):
+        G = family_graph(family, 60, seed)
+        assert_equivalent_and_minimal(G, random.Random(seed).sample(list(G), 6), 4)
+    assert batches
+
+
+def test_a_result_with_too_many_unit_edges_is_refused():
+    with pytest.raises(ValueError, match="1,000,000,000 unit edges"):
+        mimicking_network(nx.Graph([(0, 1, {"capacity": 10**9})]), [0, 1], 10**9 + 1)
 
 
 def test_few_terminals_allow_a_large_c():
