@@ -14,7 +14,7 @@ from twdp.dp.plan import Plan, make_plan
 from twdp.pieces import solve_by_pieces
 from twdp.problem import Outcome, Problem
 
-_QUICK_SECONDS = 0.3
+_QUICK_SECONDS = 0.15
 _QUICK_SECONDS_PER_EDGE = 1e-4
 """No LP is solved faster than this, whatever the graph."""
 _OVERRUN = 4

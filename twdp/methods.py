@@ -47,10 +47,12 @@ def run(problem: Problem, kept: Design, options: Options, budget: Budget) -> tup
 
     budget.observer.stage("planning")
     outcome = with_fallback(core, _solve(core, options, budget), budget)
-    notes = (
+    notes: tuple[str, ...] = (
         summary.sizes(problem, core, options.method == "auto" and not budget.expired),
         summary.proof(core, outcome),
     )
+    if budget.reason == "memory limit" and (options.method == "dp" or options.balanced):
+        notes += (summary.TOO_WIDE,)
     assert outcome.design is not None
     design = outcome.design if reduction is None else reduction.lift(outcome.design)
     bound = outcome.lower_bound + (0 if reduction is None else reduction.fixed_cost)

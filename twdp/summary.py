@@ -1,8 +1,10 @@
-"""The two lines that tell a user what a solve did."""
+"""The lines that tell a user what a solve did."""
 
 from decompositions.greedy import greedy_bags
 from twdp.problem import Outcome, Problem
 from twdp.wording import counted
+
+TOO_WIDE = "the DP's tables do not fit at this width; plain method auto has other ways"
 
 # Beyond these, a width that is only printed would take a noticeable time.
 _MOST_EDGES = 100_000
