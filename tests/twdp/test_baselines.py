@@ -10,8 +10,10 @@ from twdp import dp, heuristic
 from twdp.baselines import commodities, flow, ilp, maxsat
 from twdp.budget import Budget, Observer
 from twdp.errors import InputError, TooLargeError
+from twdp.generate import generate
 from twdp.lp import narrowing
 from twdp.problem import make_problem
+from twdp.solver import problem_of
 
 every_solver = pytest.mark.parametrize("solver", [ilp, flow, maxsat, narrowing], ids=lambda m: m.__name__)
 
@@ -100,8 +102,18 @@ def test_the_bound_is_honest_wherever_the_solve_is_interrupted(solver, no_heuris
         assert outcome.lower_bound <= optimum, looks
 
 
+@every_solver
+def test_agrees_with_the_dp_where_equal_costs_meet_prohibitive_ones(solver):
+    for seed in range(18, 26):
+        instance = generate("ktree", 30, c=4, mixed=True, terminal_share=0.1, max_cost=1, seed=seed)
+        problem = problem_of(instance)[0]
+        problem.cost[np.random.default_rng(seed).random(problem.m) < 0.2] += 10**10
+        optimum = dp.solve(problem, Budget()).lower_bound
+        assert_optimal(problem, solver.solve(problem, Budget()), optimum, seed)
+
+
 def test_the_flow_model_is_solved_in_a_child_process_and_leaves_none(monkeypatch, no_heuristic):
-    monkeypatch.setattr(flow, "_SMALL_MODEL", 0)
+    monkeypatch.setattr(flow, "_SMALL_MIP", 0)
     problem, before = grid_problem(5, 3, seed=1, mixed=True), psutil.Process().children()
     optimum, outcome = dp.solve(problem, Budget()).lower_bound, flow.solve(problem, Budget())
     assert_optimal(problem, outcome, optimum)

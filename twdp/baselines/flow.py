@@ -16,9 +16,10 @@ from twdp.baselines.commodities import FlowModel, flow_model
 from twdp.budget import Budget
 from twdp.errors import InputError
 from twdp.lp.bracket import Bracket
+from twdp.lp.certificate import Certificate, certify
 from twdp.lp.formulation import Formulation
 from twdp.lp.relaxation import Relaxation
-from twdp.lp.rows import Values, stack
+from twdp.lp.rows import NO_ROWS, Rows, Values, stack
 from twdp.lp.separation import Separator
 from twdp.problem import Outcome, Problem
 
@@ -26,8 +27,8 @@ _BYTES_TO_SOLVE, _BYTES_TO_WRITE = 2500, 600
 """For each flow variable."""
 _MOST_TIES = 30
 """Designs within the margin are ruled out one by one. After this many the search ends with a gap."""
-_SMALL_MODEL = 4000
-"""Up to this many columns, HiGHS answers an interrupt promptly."""
+_SMALL_LP, _SMALL_MIP = 400_000, 4000
+"""Up to this many columns, HiGHS's two solvers answer an interrupt promptly."""
 
 
 def solve(problem: Problem, budget: Budget) -> Outcome:
@@ -38,16 +39,20 @@ def solve(problem: Problem, budget: Budget) -> Outcome:
     bracket = Bracket(problem, budget)
     if model is not None and not bracket.closed and not budget.expired:
         budget.observer.stage("solving the flow model")
-        lp = _relax(formulation, model, bracket, budget)
+        cost = np.append(np.minimum(formulation.cost, bracket.cost), np.zeros(model.flows, np.int64))
+        lp = Relaxation(cost, bracket.unit, purging=False) if model.flows <= _SMALL_LP else None
+        if lp is not None:
+            _relax(lp, formulation, model, bracket, budget)
         if not bracket.closed and not budget.expired:
-            _Branching(formulation, bracket, budget).solve(lp)
+            certificate = certify(cost, NO_ROWS, np.zeros(0)) if lp is None else lp.certificate()
+            _Branching(formulation, bracket, budget).solve(model.rows if lp is None else lp.rows, certificate)
     return bracket.outcome()
 
 
-def _relax(formulation: Formulation, model: FlowModel, bracket: Bracket, budget: Budget) -> Relaxation:
-    """The LP alone, with the degree rows that it needs, often settles the matter, and in exact arithmetic."""
-    cost = np.append(np.minimum(formulation.cost, bracket.cost), np.zeros(model.flows, np.int64))
-    lp = Relaxation(cost, bracket.unit, purging=False)
+def _relax(
+    lp: Relaxation, formulation: Formulation, model: FlowModel, bracket: Bracket, budget: Budget
+) -> None:
+    """The LP with the degree rows that it needs often settles the matter, and in exact arithmetic."""
     separator, rows = Separator(formulation, budget), model.rows
     while rows.size and not bracket.closed and not budget.expired:
         solved = lp.solve_with(rows, budget)
@@ -57,7 +62,6 @@ def _relax(formulation: Formulation, model: FlowModel, bracket: Bracket, budget:
         values = lp.values[: formulation.size]
         bracket.offer(heuristic.design(bracket.problem, budget, formulation.edge_values(values), effort=1000))
         rows = separator.degree_rows(values)
-    return lp
 
 
 class _Branching:
@@ -66,17 +70,18 @@ class _Branching:
         self.unit, self.margin = bracket.unit, bracket.margin
         self.solution: Values | None = None
 
-    def solve(self, lp: Relaxation) -> None:
+    def solve(self, rows: Rows, certificate: Certificate) -> None:
         """Search among the designs that cost no more than the best one, so that it can be the first."""
-        formulation, bracket, rows = self.formulation, self.bracket, lp.rows
-        zero, one = lp.certificate().fixed(bracket.cost)
+        formulation, bracket = self.formulation, self.bracket
+        zero, one = certificate.fixed(bracket.cost)
         zero[formulation.size :] = one[formulation.size :] = False
         unbought = np.flatnonzero(~bracket.design[formulation.edge]).astype(np.int32)
         gap = max(0.0, 0.9 * bracket.step - 2 * self.margin) / self.unit
+        cost = np.minimum(formulation.cost, bracket.cost) / self.unit
         for _ in range(_MOST_TIES):
-            model = lp.cost[: formulation.size] / self.unit, one * 1.0, 1.0 - zero, tuple(rows)
+            model = cost, one * 1.0, 1.0 - zero, tuple(rows)
             self.solution = None
-            if len(zero) <= _SMALL_MODEL:
+            if len(zero) <= _SMALL_MIP:
                 mip.solve_here(mip.Task(model, unbought, gap, 0), self._hear)
             else:
                 mip.solve_apart(mip.Task(model, unbought, gap, self.budget.threads), self._hear, self._fits)

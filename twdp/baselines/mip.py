@@ -77,7 +77,7 @@ def solve_here(task: Task, report: Report) -> None:
     if task.threads:
         highs.setOptionValue("threads", task.threads)
     if len(task.unbought):
-        highs.setSolution(len(task.unbought), task.unbought, np.zeros(len(task.unbought)))
+        _start(highs, model, task.unbought)
 
     def on_solution(event: Any) -> None:
         nonlocal going
@@ -96,6 +96,20 @@ def solve_here(task: Task, report: Report) -> None:
         info = highs.getInfo()
         bound = min(info.mip_dual_bound, info.objective_function_value - task.gap)
         report(bound, np.round(highs.getSolution().col_value[:count]))
+
+
+def _start(highs: highspy.Highs, model: Model, unbought: NDArray[np.int32]) -> None:
+    """Complete the first solution. Left to do so, HiGHS reports that smaller model's bounds as its own."""
+    lower, upper = model.lower[unbought], model.upper[unbought]
+    highs.changeColsBounds(len(unbought), unbought, lower, lower)
+    highs.setOptionValue("presolve", "on")
+    highs.run()
+    solution, status = highs.getSolution(), highs.getModelStatus()
+    highs.setOptionValue("presolve", _OPTIONS["presolve"])
+    highs.changeColsBounds(len(unbought), unbought, lower, upper)
+    highs.clearSolver()
+    if status == highspy.HighsModelStatus.kOptimal:
+        highs.setSolution(solution)
 
 
 def solve_apart(task: Task, report: Report, may_go_on: Callable[[int], bool]) -> None:

@@ -17,13 +17,13 @@ from twdp.lp.rows import NO_ROWS, Rows, Values, stack
 _PROOF = "branch and cut"
 _MOST_TIES = 1000
 """Designs within the margin are ruled out one by one. After this many the search ends with a gap."""
+_ROWS_AT_ONCE, _ROOT_ROUNDS = 1000, 20
 _PARAMETERS = {
     "misc/catchctrlc": False,
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
     "misc/scaleobj": False,
     "presolving/maxrestarts": 0,
-    "separating/maxroundsroot": 20,
     "separating/maxrounds": 5,
     "branching/relpscost/maxreliable": 1.0,
     "branching/relpscost/sbiterofs": 1000,
@@ -39,6 +39,7 @@ def branch_and_cut(planes: CuttingPlanes) -> None:
     for switch in (model.setPresolve, model.setHeuristics, model.setSeparating):
         switch(SCIP_PARAMSETTING.OFF)
     model.setParams(_PARAMETERS)
+    model.setParam("separating/maxroundsroot", _ROOT_ROUNDS + planes.lp.rows.size // _ROWS_AT_ONCE)
     handler = _Cuts(planes, model)
     model.includeConshdlr(
         handler,
@@ -72,6 +73,7 @@ class _Cuts(Conshdlr):
             if self.budget.stop[0]:
                 break
             self.variables.append(model.addVar(vtype="B", obj=cost))
+        self.waiting = planes.lp.rows
         self.pool, self.ties, self.limit = NO_ROWS, 0, math.inf
         self.stopped = False
         self.error: Exception | None = None
@@ -139,7 +141,15 @@ class _Cuts(Conshdlr):
         self.pool = stack(self.pool, rows)
         return result
 
+    def _add_waiting(self) -> int:
+        """SCIP cannot be interrupted within an LP solve, so it gets the root's rows a part at a time."""
+        now = np.arange(self.waiting.size) < _ROWS_AT_ONCE
+        rows, self.waiting = self.waiting.select(now), self.waiting.select(~now)
+        return self._add(rows, force=True)
+
     def _separate(self) -> int:
+        if self.waiting.size:
+            return self._add_waiting()
         values = self._values([variable.getLPSol() for variable in self.variables])
         rows = self.planes.separator.violated(values)
         if rows.size == 0:
@@ -175,7 +185,7 @@ class _Cuts(Conshdlr):
         return self._stop() if self.budget.expired else SCIP_RESULT.INFEASIBLE
 
     def consinitlp(self, constraints: Any) -> dict[str, bool]:
-        result = self._guarded(lambda: self._add(self.planes.lp.rows, force=True))["result"]
+        result = self._guarded(self._add_waiting)["result"]
         return {"infeasible": result == SCIP_RESULT.CUTOFF}
 
     def conssepalp(self, *_: Any) -> dict[str, int]:
