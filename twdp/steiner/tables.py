@@ -162,8 +162,8 @@ def _join(
         if 2 * (end - top + count) > len(slots):
             slots = tables.slots[: _index(tables, top, end, count)]
         partition = states[a, PARTITION]
-        used = support(partition, seam.shared, seam.shared_left)
-        b: int = tables.first_with[used]
+        used: int = support(partition, seam.shared, seam.shared_left)
+        b = tables.first_with[used]
         trees, pairs = count_blocks(partition), 1
         for i in range(seam.shared):
             trees -= (used >> i) & 1
@@ -198,8 +198,8 @@ def _keep_representatives(tables: Tables, scratch: Group, start: int, end: int, 
     for first in range(start, end):
         if states[first, PARTITION] == CYCLE or tables.stop[0]:
             continue
-        used = support(states[first, PARTITION], size, _ALL_POSITIONS)
-        row: int = tables.first_with[used]
+        used: int = support(states[first, PARTITION], size, _ALL_POSITIONS)
+        row = tables.first_with[used]
         tables.first_with[used] = -1
         if (
             row < 0
