@@ -47,7 +47,7 @@ def predicted_seconds(problem: Problem) -> float:
 
 def follow(problem: Problem, plan: Plan | None, budget: Budget, beam: int | None = None) -> Outcome:
     """Run a plan. Without a plan, or when time or memory runs out, the outcome has no design."""
-    if plan is None:
+    if plan is None or budget.expired:
         return Outcome(None, 0, "")
     budget.observer.stage(f"DP at width {plan.bags.width}")
     schedule = lay_out(problem, plan.tree)

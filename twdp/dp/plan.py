@@ -126,6 +126,8 @@ def make_plan(
 
     The caller will run none slower than `max_seconds`.
     """
+    if budget.expired:
+        return None
     planner = _Planner(problem, budget, max_seconds)
     first = planner.greedy(0)
     for bags in first, *supplied:
