@@ -80,7 +80,7 @@ def support(partition: int, count: int, positions: int) -> int:
 @borrowing_inline
 def project(partition: int, count: int, positions: int) -> int:
     """The canonical form of what `partition` induces on `positions`."""
-    names = blocks = projection = 0
+    names = blocks = projection = np.int64(0)
     for i in range(count):
         label = entry(partition, entry(positions, i))
         if label:
@@ -88,13 +88,13 @@ def project(partition: int, count: int, positions: int) -> int:
                 blocks += 1
                 names |= blocks << (4 * (label - 1))
             projection |= entry(names, label - 1) << (4 * i)
-    return projection
+    return int(projection)
 
 
 @borrowing_inline
 def _merge_blocks(left: int, right: int, seam: Seam) -> tuple[int, int]:
     """For each left block its class, and for each right block a left block that it touches, or 0."""
-    class_of, partner = _IDENTITY, 0
+    class_of, partner = np.int64(_IDENTITY), np.int64(0)
     for i in range(seam.shared):
         block = entry(left, entry(seam.shared_left, i))
         if block == 0:
@@ -107,7 +107,7 @@ def _merge_blocks(left: int, right: int, seam: Seam) -> tuple[int, int]:
         if old == new:
             return CYCLE, 0
         class_of ^= (_occupied(class_of ^ (old * _ONES)) ^ _ONES) * (old ^ new)
-    return class_of, partner
+    return int(class_of), int(partner)
 
 
 @borrowing_inline
@@ -119,7 +119,8 @@ def glue(left: int, right: int, seam: Seam) -> tuple[int, int]:
     class_of, partner = _merge_blocks(left, right, seam)
     if class_of == CYCLE:
         return CYCLE, 0
-    left_names = right_names = blocks = glued = 0
+    left_names = right_names = np.int64(0)
+    blocks = glued = 0
     for i in range(seam.kept):
         position = entry(seam.kept_positions, i)
         if (seam.kept_from_right >> i) & 1:
@@ -192,7 +193,7 @@ def representatives(partitions: NDArray[np.int64], keep: NDArray[np.bool_], basi
             keep[index] = False
             continue
         row = basis.words[rank * words : (rank + 1) * words]
-        _write_cuts(project(partitions[index], used, positions), row, basis.members)
+        _write_cuts(project(partitions[index], np.int64(used), np.int64(positions)), row, basis.members)
         # Pivots are taken from the last word down, because every row has the empty cut in its first.
         word = words - 1
         while word >= 0:

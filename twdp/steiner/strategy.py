@@ -4,7 +4,6 @@ Efforts are counted and not timed, so a solve without a time limit always takes 
 """
 
 import copy
-import itertools
 
 from decompositions.bags import Bags
 from twdp.budget import Budget
@@ -46,18 +45,26 @@ def solve(problem: Problem, budget: Budget, bags: Bags | None = None) -> Outcome
 
 
 def _branch_and_cut(root: "_Node", best: Incumbent, budget: Budget) -> Bound:
-    """Depth first, so that few LPs are in memory at a time."""
-    root.tighten()
-    if best.meets(root.bound) or budget.expired:
+    """Depth first, so that few LPs are in memory at a time.
+
+    Where the LP is weak, a slow DP still beats branching. So the root is attempted again as the work doubles.
+    """
+    work = tried_work = root.tighten()
+    if root.is_over:
         return root.bound
     budget.observer.stage("branch and cut")
     waiting = root.children()
     while waiting and not budget.expired:
-        waiting[-1].tighten()
+        work += waiting[-1].tighten()
         if best.meets(waiting[-1].bound):
             waiting.pop()
         elif not budget.expired:
             waiting[-1:] = waiting[-1].children()
+        if waiting and work > 2 * tried_work:
+            tried_work = work
+            root.attempt_rest(_BEFORE_BRANCHING * _EXACT_SHARE * work)
+            if best.meets(root.bound):
+                return root.bound
     return Bound(min((node.bound.value for node in waiting), default=best.cost), "branch and cut")
 
 
@@ -68,24 +75,27 @@ class _Node:
         self.core, self.bound, self.best, self.budget = core, bound, best, budget
         self.lp = CutLP(core.problem, budget)
 
-    def tighten(self) -> None:
-        """Cut, fix and attempt until the bound meets the best tree, or stalls."""
+    def tighten(self) -> float:
+        """Cut, fix and attempt until the bound meets the best tree, or stalls. Returns the work spent."""
         work = tried_work = _FIRST_WORK
         tried_edges = self.core.problem.m
         gaps: list[float] = []
-        for turn in itertools.count(1):
-            dual = self._solve_lp(turn, work)
+        while True:
+            dual = self._solve_lp(len(gaps) + 1, work)
             gaps.append(min([self.best.to_beat(self.core) - dual.bound / dual.scale, *gaps[-1:]]))
             work += self.lp.work
-            stalled = turn > _STALL_ROUNDS and gaps[-1] >= _STALL_GAP * gaps[-1 - _STALL_ROUNDS]
+            stalled = len(gaps) > _STALL_ROUNDS and gaps[-1] >= _STALL_GAP * gaps[-1 - _STALL_ROUNDS]
             edges = int(self.lp.usable_edges.sum())
-            if not self._is_over and (stalled or edges < _RETRY_EDGES * tried_edges or work > 2 * tried_work):
+            if not self.is_over and (stalled or edges < _RETRY_EDGES * tried_edges or work > 2 * tried_work):
                 tried_edges, tried_work = edges, work
                 share = _EXACT_SHARE * (_BEFORE_BRANCHING if stalled else 1)
-                self.bound = self.bound.raised(self._attempt(self.lp.usable_edges, share * work))
-            if self._is_over or stalled:
-                return
+                self.attempt_rest(share * work)
+            if self.is_over or stalled:
+                return work
             self.lp.separate(dual)
+
+    def attempt_rest(self, work: float) -> None:
+        self.bound = self.bound.raised(self._attempt(self.lp.usable_edges, work))
 
     def children(self) -> list["_Node"]:
         """Without and with the vertex that the LP is least sure of.
@@ -98,7 +108,7 @@ class _Node:
         return children
 
     @property
-    def _is_over(self) -> bool:
+    def is_over(self) -> bool:
         return self.best.meets(self.bound) or self.budget.expired
 
     def _solve_lp(self, turn: int, work: float) -> Dual:
@@ -106,12 +116,12 @@ class _Node:
         core, best, lp = self.core, self.best, self.lp
         dual = lp.solve()
         self.bound = self.bound.raised(Bound(core.fixed_cost + dual.lower_bound, "the directed cut LP"))
-        if not self._is_over:
+        if not self.is_over:
             guide = lp.discounted_lengths()
             best.offer(core, path_tree(core.problem, lp.plain_graph, nth_root(core, turn), guide))
-        if not self._is_over and turn % _SUPPORT_ROUNDS == 0:
+        if not self.is_over and turn % _SUPPORT_ROUNDS == 0:
             self._attempt(lp.edge_values > _SUPPORT_VALUE, _SUPPORT_SHARE * work)
-        if not self._is_over:
+        if not self.is_over:
             lp.forbid(useless_arcs(lp.graph, dual, best.to_beat(core)))
         return dual
 

@@ -101,11 +101,11 @@ def _set(states: NDArray[np.int64], row: int, partition: int, cost: int, source:
 def _edge_table(
     states: NDArray[np.int64], top: int, edge: int, cost: int, terminal: NDArray[np.bool_]
 ) -> int:
-    _set(states, top, 0x11, cost, _NO_EDGE - 1 - edge)
+    _set(states, top, np.int64(0x11), cost, _NO_EDGE - 1 - edge)
     top += 1
     for first in range(terminal[0], 2):
         for second in range(terminal[1], 2):
-            _set(states, top, first | (second * (first + 1)) << 4, 0, _NO_EDGE)
+            _set(states, top, first | (second * (first + 1)) << 4, np.int64(0), np.int64(_NO_EDGE))
             top += 1
     return top
 
@@ -198,7 +198,7 @@ def _keep_representatives(tables: Tables, scratch: Group, start: int, end: int, 
     for first in range(start, end):
         if states[first, PARTITION] == CYCLE or tables.stop[0]:
             continue
-        used: int = support(states[first, PARTITION], size, _ALL_POSITIONS)
+        used: int = support(states[first, PARTITION], size, np.int64(_ALL_POSITIONS))
         row = tables.first_with[used]
         tables.first_with[used] = -1
         if (

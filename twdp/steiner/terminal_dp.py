@@ -149,8 +149,8 @@ def _tighten(labels: _Labels, row: int, bound: int, witnesses: int) -> None:
 
 @subroutine
 def _set_row(labels: _Labels, key: int) -> int:
-    slot: int = _slot_of(labels, key, _NO_VERTEX)
-    return labels.slots[slot] or _add_row(labels, slot, key, _NO_VERTEX)
+    slot: int = _slot_of(labels, key, np.int64(_NO_VERTEX))
+    return labels.slots[slot] or _add_row(labels, slot, key, np.int64(_NO_VERTEX))
 
 
 @subroutine

@@ -1,5 +1,6 @@
 import csv
 
+import numpy as np
 import pytest
 
 import twdp
@@ -15,6 +16,7 @@ from tests.twdp.steiner.graphs import (
 )
 from twdp import steiner
 from twdp.budget import Budget
+from twdp.problem import make_problem
 from twdp.steiner import partition_dp, strategy
 
 
@@ -130,3 +132,19 @@ def test_published_optima(number, method):
         "optimal",
         next(int(r["optimum"]) for r in rows if r["name"] == name),
     )
+
+
+def test_a_dp_overtakes_branching_where_the_lp_is_weak(monkeypatch):
+    monkeypatch.setattr(strategy, "_FIRST_WORK", 0)
+    monkeypatch.setattr(strategy, "_STALL_ROUNDS", 1)
+    monkeypatch.setattr(strategy, "_EXACT_SHARE", 0.005)
+    stages, budget = [], Budget()
+    monkeypatch.setattr(budget.observer, "stage", stages.append)
+    copies = [covering_problem(seed, terminals=14, hubs=7) for seed in range(8)]
+    tail, head, cost, demand = (np.concatenate(column) for column in list(zip(*copies, strict=True))[:4])
+    shift = np.repeat(np.arange(len(copies)) * copies[0].n, copies[0].m)
+    demand[copies[0].n :: copies[0].n] = 0
+    problem = make_problem(tail + shift * (tail > 0), head + shift, cost, demand, 0)
+    outcome = steiner.solve(problem, budget)
+    assert_optimal(problem, outcome.design, outcome.lower_bound, sum(map(optimum, copies)))
+    assert (stages[-1], outcome.proof) == ("branch and cut", partition_dp.PROOF)
