@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from sparsifiers._jit import kernel
 from sparsifiers.graph import Graph, Mask, adjacency_of
 from sparsifiers.pieces import Piece, connected_pieces, crossing, degrees, marked
+from sparsifiers.worker import checkpoint
 
 Floats = NDArray[np.float64]
 
@@ -79,6 +80,7 @@ def _slow_vector(graph: Graph, degree: Floats, phi: float, rng: np.random.Genera
     # An eigenvalue below 2φ multiplies its share of the start, a standard normal, by cosh(steps · rate).
     rate = math.acosh(1 + 2 * phi / (2 - gap))
     for _ in range(math.ceil(math.acosh(max(1.0, grown / ERROR)) / rate / _STEPS) + 1):
+        checkpoint()
         if _chebyshev_steps(graph, degree, gap, older, newer) > grown:
             return newer
     return None
@@ -129,6 +131,7 @@ def edges_between_expanders(graph: Graph, phi: float, rng: np.random.Generator) 
     between = marked(len(graph.tail), [])
     pending: list[Piece] = list(connected_pieces(graph))
     while pending:
+        checkpoint()
         piece = pending.pop()
         side = _sparse_side(piece.graph, phi, rng)
         if side is not None:

@@ -14,6 +14,7 @@ from sparsifiers.convert import checked_c, from_networkx
 from sparsifiers.flow import FORWARD, closest_side, empty_flow, max_flow
 from sparsifiers.graph import Mask, adjacency_of
 from sparsifiers.network import MimickingNetwork
+from sparsifiers.worker import checkpoint, in_worker
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -53,6 +54,7 @@ class _Cuts:
         self.flow = empty_flow(self.arcs)
 
     def value(self, first: Mask, second: Mask) -> int:
+        checkpoint()
         sources, sinks = self.terminals[first], self.terminals[second]
         if not set(sources.tolist()).isdisjoint(sinks.tolist()):
             return self.c
@@ -78,6 +80,7 @@ def _sampled_splits(graphs: list[_Cuts], k: int, c: int, samples: int, seed: int
             yield from cuts.induced_split(first, second)
 
 
+@in_worker
 def equivalent(
     G: nx.Graph,
     H: nx.Graph | MimickingNetwork,

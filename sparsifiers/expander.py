@@ -17,6 +17,7 @@ from sparsifiers.graph import Contraction, Graph, Indices, Mask
 from sparsifiers.grounded import Grounded, LocalCut
 from sparsifiers.pieces import marked
 from sparsifiers.rounds import shrink_in_expanders
+from sparsifiers.worker import in_worker
 
 FLOWS_PER_EDGE, SPARE_FLOWS = 50, 200_000
 """The most that listing the cuts of one piece may take."""
@@ -127,6 +128,7 @@ def essential_edges(graph: Graph, is_terminal: Mask, c: int, rng: np.random.Gene
     return kept
 
 
+@in_worker
 def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
     """A minimal mimicking network. The seed affects only which one."""
     # A piece has up to volume^(c − 1) small cuts, so a larger c starts with smaller pieces.

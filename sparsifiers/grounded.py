@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from sparsifiers._jit import kernel
 from sparsifiers.flow import FORWARD, Flow, clear, closest_side, empty_flow, max_flow
 from sparsifiers.graph import Adjacency, Graph, Indices, adjacency_of, indices, make_graph
+from sparsifiers.worker import checkpoint
 
 Selection = int | NDArray[np.integer]
 
@@ -82,4 +83,5 @@ class Grounded:
 
     def cut(self, sources: ArrayLike, limit: int) -> LocalCut:
         """The side and edges are empty if the value reaches the limit, which is at most c."""
+        checkpoint()
         return LocalCut(*_local_cut(self._arcs, self._flow, self._inside, indices(sources), limit))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sparsifiers.flow import BACKWARD, closest_side, empty_flow, max_flow
 from sparsifiers.graph import Graph, Mask, adjacency_of, components, indices
 from sparsifiers.pieces import crossing, marked
+from sparsifiers.worker import checkpoint
 
 Weights = NDArray[np.int64]
 
@@ -22,6 +23,7 @@ class ImportantCuts:
         self.flow = empty_flow(self.arcs)
 
     def _furthest(self, sources: list[int], sinks: list[int], size: int) -> tuple[int, Mask] | None:
+        checkpoint()
         value = max_flow(self.arcs, self.flow, indices(sources), indices(sinks), size + 1)
         if value > size:
             return None

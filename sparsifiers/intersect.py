@@ -14,6 +14,7 @@ from sparsifiers.graph import Contraction, Graph, Indices, Mask, make_graph
 from sparsifiers.grounded import Grounded, LocalCut
 from sparsifiers.pieces import Ids, Piece, degrees, marked
 from sparsifiers.rounds import shrink_in_expanders
+from sparsifiers.worker import in_worker
 
 _FEW_TERMINALS = 4
 
@@ -128,6 +129,7 @@ def containing_edges(graph: Graph, is_terminal: Mask, c: int, rng: np.random.Gen
     return kept
 
 
+@in_worker
 def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
     """A mimicking network of k·O(c)^(2c) edges. The seed affects only which one."""
     return shrink_in_expanders(graph, is_terminal, c, seed, containing_edges, 1 / 256)

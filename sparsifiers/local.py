@@ -11,6 +11,7 @@ import numpy as np
 
 from sparsifiers.convert import LARGEST_C, _capped, from_networkx
 from sparsifiers.flow import minimum_cut
+from sparsifiers.worker import checkpoint
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -53,6 +54,7 @@ def _search(
 def _by_flows(G: nx.Graph, start: Hashable, size: int, capacity: str | None) -> list[Hashable] | None:
     graph, labels, number = from_networkx(G, size + 1, capacity)
     for other in np.delete(np.arange(graph.n), number[start]):
+        checkpoint()
         cut = minimum_cut(graph, [number[start]], [other], size + 1)
         if cut.value <= size:
             return [labels[v] for v in cut.source_side]
@@ -71,6 +73,7 @@ def local_side(
     for _ in range(TRIALS):
         sent: Counter[tuple[Hashable, Hashable]] = Counter()
         for _ in range(size + 1):
+            checkpoint()
             before, order, found = _search(neighbours, sent, start, reach)
             if found < reach:
                 # In a graph this small, a random end is too likely to fall inside.

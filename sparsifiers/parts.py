@@ -19,6 +19,7 @@ from sparsifiers.graph import Graph, Mask, components
 from sparsifiers.important import ImportantCuts, violating_side
 from sparsifiers.local import local_side
 from sparsifiers.pieces import crossing, degrees
+from sparsifiers.worker import in_worker
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -28,6 +29,7 @@ def _named(labels: list[Hashable], side: Mask) -> set[Hashable]:
     return {labels[v] for v in np.flatnonzero(side)}
 
 
+@in_worker
 def expander_decomposition(
     G: nx.Graph, phi: float, capacity: str | None = "capacity", seed: int = 0
 ) -> list[set[Hashable]]:
@@ -51,6 +53,7 @@ def expander_decomposition(
     return pieces
 
 
+@in_worker
 def important_cuts(
     G: nx.Graph,
     sources: Iterable[Hashable],
@@ -79,6 +82,7 @@ def important_cuts(
     return [_named(labelled.labels, side) for _, side in cuts]
 
 
+@in_worker
 def local_cut(
     G: nx.Graph, vertex: Hashable, size: int, volume: int, capacity: str | None = "capacity", seed: int = 0
 ) -> set[Hashable] | None:
@@ -101,6 +105,7 @@ def local_cut(
     return None if side is None else set(side)
 
 
+@in_worker
 def violating_cut(
     G: nx.Graph, piece: Iterable[Hashable], c: int, capacity: str | None = "capacity"
 ) -> tuple[set[Hashable], set[Hashable]] | None:

@@ -11,6 +11,7 @@ from sparsifiers.gammoid import representative_edges
 from sparsifiers.graph import Contraction, Graph, Mask, contract, image, singletons
 from sparsifiers.important import violating_side
 from sparsifiers.pieces import connected_pieces, crossing, degrees, marked
+from sparsifiers.worker import in_worker
 
 LARGEST_C = 8
 GAMMOID_EDGES = 48
@@ -36,6 +37,7 @@ def _kept_edges(graph: Graph, is_terminal: Mask, c: int, rng: np.random.Generato
     return kept
 
 
+@in_worker
 def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
     """A mimicking network, except with the tiny chance that a random representation is degenerate."""
     if c > LARGEST_C:

@@ -1,6 +1,8 @@
 """The paper's three constructions, whole and step by step."""
 
+import _thread
 import random
+import threading
 from itertools import combinations
 
 import networkx as nx
@@ -176,3 +178,19 @@ def test_representative_edges_are_few_and_hold_every_minimum_cut(family):
         small, vertex_of = contract(graph, ~kept, b)
         before, after = with_pendants(graph, entries), with_pendants(small, vertex_of[entries])
         assert terminal_cuts(after, range(-b, 0), b) == terminal_cuts(before, range(-b, 0), b)
+
+
+def test_ctrl_c_reaches_the_caller_and_ends_the_work(monkeypatch):
+    workers, piece_of = [], expander.essential_edges
+
+    def interrupted(*arguments):
+        workers.append(threading.current_thread())
+        _thread.interrupt_main()
+        while True:
+            piece_of(*arguments)
+
+    monkeypatch.setattr(expander, "essential_edges", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        mimicking_network(nx.cycle_graph(9), [0, 3, 6], 3, "expander")
+    workers[0].join(60)
+    assert not workers[0].is_alive()
