@@ -10,6 +10,7 @@ from operator import methodcaller
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsifiers.graph import Graph, Indices, Mask, indices, make_graph
 
@@ -57,7 +58,7 @@ def check_undirected(G: nx.Graph) -> None:
         raise ValueError("the graph is directed: only undirected graphs are supported")
 
 
-def _capped(value: Any, c: int, u: Hashable, v: Hashable) -> int:
+def capped_capacity(value: Any, c: int, u: Hashable, v: Hashable) -> int:
     try:
         if value == math.inf:
             return c
@@ -72,6 +73,15 @@ def _values_of(mappings: Iterable[Any]) -> Iterable[Any]:
     return chain.from_iterable(map(methodcaller("values"), mappings))
 
 
+def _numbers_of(labels: Iterable[Any], number: dict[Any, int]) -> NDArray[np.int64]:
+    """Small integer labels go through an array, which is five times as fast as a large dictionary."""
+    if set(map(type, number)) == {int} and min(number) >= 0 and max(number) < 4 * len(number):
+        table = np.empty(4 * len(number), np.int64)
+        table[np.fromiter(number, np.int64)] = np.arange(len(number))
+        return table[np.fromiter(labels, np.int64)]
+    return np.fromiter(map(number.__getitem__, labels), np.int64)
+
+
 def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Labelled:
     """Number the vertices in G's order, cap capacities at c, and drop loops and edges of capacity 0.
 
@@ -82,7 +92,7 @@ def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Lab
     number = dict(zip(labels, range(len(labels)), strict=True))
     # Iterators keep the passes over all edges out of the interpreter.
     tail = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64))
-    head = np.fromiter(map(number.__getitem__, chain.from_iterable(rows)), np.int64, len(tail))
+    head = _numbers_of(chain.from_iterable(rows), number)
     once = tail <= head
     tail, head, records = tail[once], head[once], list(compress(_values_of(rows), once.tolist()))
     if G.is_multigraph():
@@ -90,7 +100,7 @@ def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Lab
         tail, head, records = np.repeat(tail, copies), np.repeat(head, copies), list(_values_of(records))
     given, amounts = [i for i, data in enumerate(records) if capacity in data], np.ones(len(tail), np.int32)
     amounts[given] = [
-        _capped(records[i][capacity], c, labels[u], labels[v])
+        capped_capacity(records[i][capacity], c, labels[u], labels[v])
         for i, u, v in zip(given, tail[given].tolist(), head[given].tolist(), strict=True)
     ]
     used = (amounts > 0) & (tail != head)

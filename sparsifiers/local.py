@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sparsifiers.convert import LARGEST_C, _capped, from_networkx
+from sparsifiers.convert import LARGEST_C, capped_capacity, from_networkx
 from sparsifiers.flow import minimum_cut
 from sparsifiers.worker import checkpoint
 
@@ -30,7 +30,7 @@ class _Neighbours(dict[Hashable, Counter[Hashable]]):
         row: Counter[Hashable] = Counter()
         for _, v, data in self.G.edges([u], data=True):
             if v != u:
-                row[v] += _capped(data.get(self.capacity, 1), LARGEST_C, u, v)
+                row[v] += capped_capacity(data.get(self.capacity, 1), LARGEST_C, u, v)
         self[u] = +row
         return self[u]
 

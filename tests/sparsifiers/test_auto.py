@@ -152,6 +152,13 @@ def test_no_terminals_one_terminal_and_stray_components():
         assert set(net.vertex_of.values()) == set(vertices)
 
 
+@pytest.mark.parametrize("name", [lambda v: 20 - 2 * v, lambda v: v - 3, lambda v: 10**30 * v, str])
+def test_labels_and_their_order_do_not_matter(name):
+    G = nx.relabel_nodes(nx.lollipop_graph(5, 4), name)
+    for graph in (G, nx.MultiGraph(G), G.subgraph(list(G)[:4])):
+        assert nx.utils.edges_equal(sparse_certificate(graph, 9).edges(), graph.edges())
+
+
 def test_all_vertices_as_terminals():
     G = nx.petersen_graph()
     assert nx.utils.edges_equal(mimicking_network(G, G, 4).graph.edges(), G.edges())
