@@ -3,8 +3,8 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from decompositions.balance import balance
 
+from decompositions.balance import balance
 from decompositions.greedy import greedy_bags
 from sparsifiers import Signature
 from sparsifiers.signature import unpack

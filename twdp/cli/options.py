@@ -127,4 +127,4 @@ def check_plot(path: str | None) -> None:
     if path is not None:
         format_by_extension(path, ("svg", "png", "pdf"))
         if find_spec("matplotlib") is None:
-            raise InputError("--plot needs matplotlib: pip install 'twdp[plot]'")
+            raise InputError("--plot needs matplotlib: pip install matplotlib")

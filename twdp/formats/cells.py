@@ -88,7 +88,7 @@ def workbook_rows(source: Source) -> dict[str, list[Row]]:
     try:
         import openpyxl
     except ImportError:
-        raise source.error("reading .xlsx needs openpyxl: pip install 'twdp[excel]'") from None
+        raise source.error("reading .xlsx needs openpyxl: pip install openpyxl") from None
     try:
         _check_archive(source)
         with warnings.catch_warnings(action="ignore"):
