@@ -51,6 +51,7 @@ class _Scores(NamedTuple):
     scratch: Ints
     stale: Ints  # The vertices whose heap keys are out of date, after their number.
     is_stale: NDArray[np.bool_]
+    clique: Ints  # Vertices with the same entry were last in the same bag, so they are adjacent.
 
 
 def greedy_bags(
@@ -132,7 +133,7 @@ def _run(
 ) -> EliminationGraph:
     n = len(rank)
     lists = np.empty(n, np.int32), np.zeros(n + 1, np.int32), np.zeros(n, np.bool_)
-    scores = _Scores(rule, limit, keep, rank, np.zeros(n, np.int64), *lists)
+    scores = _Scores(rule, limit, keep, rank, np.zeros(n, np.int64), *lists, np.arange(n, dtype=np.int32))
     graph, heap = empty_graph(n, len(tail) + min(2 * n, 4096) + n // 2 + 1), full_heap(n)
     _load(graph, np.require(tail, np.int32, "CW"), np.require(head, np.int32, "CW"))
     if rule != _SAFE and graph.count[ARCS] > 2 * n * limit:
@@ -238,7 +239,7 @@ def _join(graph: EliminationGraph, scores: _Scores, begin: int, leaders_end: int
     for i in range(begin, leaders_end):
         for j in range(i + 1, end):
             u, v = graph.members[i], graph.members[j]
-            if add_edge(graph, u, v) and scores.rule <= _SAFE:
+            if scores.clique[u] != scores.clique[v] and add_edge(graph, u, v) and scores.rule <= _SAFE:
                 common = _common_neighbours(graph, u, v, scores.scratch)
                 scores.triangles[u] += common
                 scores.triangles[v] += common
@@ -287,6 +288,8 @@ def _eliminate(graph: EliminationGraph, heap: Heap, scores: _Scores) -> int:
         for i in range(begin, end):
             u = graph.members[i]
             graph.degree[u] -= 1
+            if scores.rule != _CONTRACT:
+                scores.clique[u] = n + node
             if scores.rule <= _SAFE:
                 scores.triangles[u] -= degree - 1
             _touch(scores, u)

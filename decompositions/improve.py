@@ -20,7 +20,7 @@ from decompositions.greedy import greedy_bags, ordered_bags, swept_bags
 from decompositions.regions import Regions
 
 _EXTENTS = 56, 120, 180, 300, 500, 1000
-_STEPS_PER_MEMBER = 600
+_STEPS_PER_MEMBER = 1200
 """Annealing takes this many steps per vertex and unit of width, at first."""
 _SECONDS_PER_STEP = 3e-9
 _MOST_PATIENCE = 200
@@ -105,7 +105,7 @@ class Improver:
     def _in_regions(self, tree: Bags, method: _Method, score: _Score, least: int) -> Bags | None:
         """Apply the method around the bags of width `least` or more, and keep what scores no worse."""
         extents = [extent for extent in _EXTENTS if extent >= min(5 * tree.width, _EXTENTS[-1])]
-        extent = self._rng.choice(extents[: 2 + int(self._patience)])
+        extent = self._rng.choice(extents)
         if self.graph.n <= 1.5 * extent:
             return method(self.graph, tree)
         regions = Regions(self.graph, tree)
