@@ -69,13 +69,18 @@ def narrowest(n: int, tail: Ints, head: Ints, seed: int, seconds: float | None, 
             core = core_of(graph, clock.expired)
         with clock.reserving(-grace):
             tree = hurried_bags(core.graph, seed, clock.expired) if core.graph.n else single_bag(0)
-        bound = core.lower_bound
-        if tree.width > bound and len(tree.parent) == core.graph.n:
-            improver = Improver(core.graph, tree, seed, clock)
-            improver.sweep()
-            improver.offer(_restarted(core, improver.lightest, seed, 0, clock))
-            tree, bound = _searched(core, improver, exact, clock)
-        return Found(core.expanded(tree), bound)
+        if tree.width <= core.lower_bound or len(tree.parent) < core.graph.n:
+            return Found(core.expanded(tree), core.lower_bound)
+        improver = Improver(core.graph, tree, seed, clock)
+        improver.sweep()
+        # The safe rules bend the layers, so where a sweep helps, that of the whole graph may help more.
+        swept = None
+        if improver.narrowest is not tree and not clock.expired():
+            swept = swept_bags(graph, seed, improver.narrowest.width - 1, clock.expired)
+        improver.offer(_restarted(core, improver.lightest, seed, 0, clock))
+        bound = _search(core, improver, swept.width if swept else n, exact, clock)
+        bags = core.expanded(improver.lightest)
+        return Found(swept if swept and swept.width < bags.width else bags, bound)
 
 
 def _quick(graph: Graph, seed: int, clock: Clock) -> Found:
@@ -83,7 +88,6 @@ def _quick(graph: Graph, seed: int, clock: Clock) -> Found:
     tree = greedy_bags(*core.graph, "min-fill", seed) or single_bag(core.graph.n)
     bags = core.expanded(_restarted(core, tree, seed, _work(tree), clock))
     if bags.width > core.lower_bound:
-        # Not of the core, where the rules have bent the layers and no annealing follows to mend that.
         bags = swept_bags(graph, seed, bags.width - 1) or bags
     return Found(bags, core.lower_bound)
 
@@ -103,12 +107,13 @@ def _work(tree: Bags) -> int:
     return int(np.square(np.diff(tree.start)).sum())
 
 
-def _searched(core: Core, improver: Improver, exact: bool, clock: Clock) -> Found:
+def _search(core: Core, improver: Improver, known: int, exact: bool, clock: Clock) -> int:
+    """Improve until the lower bound meets the improver's width or the `known` one, and return the bound."""
     prover = Prover(core.graph, core.lower_bound, clock)
     proof, is_proving, effort = None, True, 0.0
 
     def is_open() -> bool:
-        return improver.narrowest.width > prover.lower_bound and not clock.expired()
+        return min(improver.narrowest.width, known) > prover.lower_bound and not clock.expired()
 
     while is_open():
         width = improver.narrowest.width
@@ -124,4 +129,4 @@ def _searched(core: Core, improver: Improver, exact: bool, clock: Clock) -> Foun
         improver.offer(prover.optimum)
         if not is_proving and clock.is_endless:
             break
-    return Found(improver.lightest, prover.lower_bound)
+    return prover.lower_bound
