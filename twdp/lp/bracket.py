@@ -4,6 +4,7 @@ import numpy as np
 
 from twdp import heuristic
 from twdp.budget import Budget
+from twdp.fallback import degree_bound
 from twdp.problem import Design, Outcome, Problem
 
 _SCALED_COST = 1e6 + 2**-0.5
@@ -19,6 +20,8 @@ class Bracket:
         self.proof = "" if self.cost else "a design without cost"
         self.step = max(1, int(np.gcd.reduce(problem.cost)))
         """Every design's cost is a multiple of this."""
+        if not budget.expired:
+            self.prove(degree_bound(problem), "the cheapest edges at each terminal")
 
     @property
     def closed(self) -> bool:

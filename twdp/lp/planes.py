@@ -16,6 +16,8 @@ _LEAST_PROGRESS = 0.03
 """Rounds go on while several of them together close this share of the gap."""
 _CUT_PATIENCE, _PARITY_PATIENCE = 25, 4
 _ROUNDING_SHARE, _ROUNDING_EFFORT = 0.15, 1000
+_ROUNDING_WORK = 10_000_000
+"""On a large graph a later LP solution gains more than a longer local search."""
 
 
 class CuttingPlanes:
@@ -84,10 +86,9 @@ class CuttingPlanes:
         if self.running:
             self._roundings += 1
             problem, guide = self.bracket.problem, self.formulation.edge_values(values)
+            effort = min(_ROUNDING_EFFORT, _ROUNDING_WORK // problem.m)
             with self._rounding:
-                self.bracket.offer(
-                    heuristic.design(problem, self.budget, guide, self._roundings, _ROUNDING_EFFORT)
-                )
+                self.bracket.offer(heuristic.design(problem, self.budget, guide, self._roundings, effort))
 
     def _solve_with(self, rows: Rows) -> None:
         self._usable = self.lp.solve_with(rows, self.budget)
