@@ -24,7 +24,7 @@ ADD, REMOVE, QUERY = 0, 1, 2
 # The arcs that direct answers may scan for each edge and operation of an interval.
 DIRECT_WORK = 200
 # Compression cannot gain much below this many vertices and edges for each touched vertex.
-_WORTH_COMPRESSING = 5
+_WORTH_COMPRESSING = 3
 
 
 class Timeline(NamedTuple):
