@@ -63,9 +63,10 @@ def test_a_guide_steers_the_paths():
     assert heuristic.design(problem, Budget(), np.array([0.0, 1.0]), effort=0).tolist() == [False, True]
 
 
-@pytest.mark.parametrize("grace", [0, search._GRACE])
-def test_an_expired_budget_still_gives_a_design(grace, monkeypatch):
-    monkeypatch.setattr(search, "_GRACE", grace)
+@pytest.mark.parametrize("absent", [None, "_GRACE", "_EDGES_IN_GRACE"])
+def test_an_expired_budget_still_gives_a_design(absent, monkeypatch):
+    if absent:
+        monkeypatch.setattr(search, absent, 0)
     for seed in range(100):
         problem = random_problem(seed, max_edges=25)
         design = heuristic.design(problem, Budget(0))

@@ -16,6 +16,7 @@ from twdp.problem import Design, Problem
 _STEP = 1_000_000
 _GRACE = 10_000_000
 """Work allowed past the end of the budget to finish a first design."""
+_EDGES_IN_GRACE = 300_000
 _MOVE_SIZES = (0, 1, 3, 6, 12)
 
 
@@ -67,16 +68,15 @@ def design(
     `guide` gives each edge a value from 0 to 1, as an LP does, and paths prefer edges of high value.
     `effort` is as in `improve`.
     """
+    if budget.expired and problem.m > _EDGES_IN_GRACE:
+        return _certificate(problem, problem.cost)
     price = _prices(problem)
     router = _Router(problem, price, np.zeros(problem.m, np.bool_), seed)
     if guide is None:
         guide = backbone(problem, router.routing.lists, price).astype(np.float64)
     price *= np.clip(1 - guide, 0.01, 1)
     if not router.connect(budget, _ample_work(problem), _GRACE):
-        order = np.argsort(np.where(router.routing.bought, -1, problem.cost)).astype(np.int32)
-        leader, kept = np.empty(problem.n, np.int32), np.zeros(problem.m, np.bool_)
-        _forests(problem.tail, problem.head, order, problem.c, leader, kept)
-        return kept
+        return _certificate(problem, np.where(router.routing.bought, -1, problem.cost))
     price[:] = _prices(problem)
     return _descend(problem, router, budget, min(effort * problem.m, effort * 100_000), seed)
 
@@ -133,6 +133,15 @@ def _descend(problem: Problem, router: _Router, budget: Budget, work: int, seed:
                 centres = random.permutation(edges)[: 2 * len(edges) // (size + 1) + 1]
             router.sweep(centres, size, budget, limit)
     return bought
+
+
+def _certificate(problem: Problem, cost: NDArray[np.int64]) -> Design:
+    """A feasible design that needs no routing. Costs count only to 16 bits, which sort in linear time."""
+    shift = max(int(cost.max(initial=0)).bit_length() - 15, 0)
+    order = np.argsort((cost >> shift).astype(np.int16), kind="stable").astype(np.int32)
+    leader, kept = np.empty(problem.n, np.int32), np.zeros(problem.m, np.bool_)
+    _forests(problem.tail, problem.head, order, problem.c, leader, kept)
+    return kept
 
 
 @kernel
