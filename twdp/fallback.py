@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from twdp import dp
 from twdp.budget import Budget
+from twdp.dp.plan import Plan
 from twdp.problem import Outcome, Problem
 
 _GRACE_SECONDS = 0.3
+_CAPPED_SECONDS = 5.0
+_CAPS = 64, 256, 1024, 4096
 
 
 def degree_bound(problem: Problem) -> int:
@@ -31,4 +35,28 @@ def with_fallback(problem: Problem, outcome: Outcome, budget: Budget) -> Outcome
         outcome = outcome.combined(
             Outcome(None, degree_bound(problem), "the cheapest edges at each terminal"), problem
         )
+    return outcome
+
+
+def dp_or_capped(problem: Problem, plan: Plan | None, budget: Budget) -> Outcome:
+    """The exact DP. If it is unlikely to end in time, or runs out of memory, capped tables give a design."""
+    if plan is not None and plan.seconds > budget.remaining / 2:
+        outcome = _capped(problem, plan, budget.share(min(budget.remaining / 2, _CAPPED_SECONDS)))
+        return (
+            outcome
+            if outcome.is_optimal(problem)
+            else dp.follow(problem, plan, budget).combined(outcome, problem)
+        )
+    outcome = dp.follow(problem, plan, budget)
+    if plan is None or outcome.design is not None or budget.expired:
+        return outcome
+    return _capped(problem, plan, budget.share(_CAPPED_SECONDS))
+
+
+def _capped(problem: Problem, plan: Plan, budget: Budget) -> Outcome:
+    """The best of the heuristic and of DPs with ever longer tables."""
+    outcome = with_fallback(problem, Outcome(None, 0, "", plan.bags.width), budget)
+    for rows in _CAPS:
+        if not outcome.is_optimal(problem):
+            outcome = outcome.combined(dp.follow(problem, plan, budget, rows), problem)
     return outcome

@@ -11,7 +11,7 @@ from decompositions.bags import Bags
 from twdp import auto, dp, summary
 from twdp.budget import Budget
 from twdp.dp.plan import make_plan, plan_exactly_on
-from twdp.fallback import with_fallback
+from twdp.fallback import dp_or_capped, with_fallback
 from twdp.pieces import solve_by_pieces
 from twdp.problem import Design, Outcome, Problem
 from twdp.reduce import reduce
@@ -87,7 +87,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Outcome:
     outcome = (
         _balanced_dp(problem, options.bags, budget) if options.balanced else _dp(problem, supplied, budget)
     )
-    if outcome.design is None and not budget.expired:
+    if not outcome.is_optimal(problem) and not budget.expired:
         budget.cancel("memory limit")
     return outcome
 
@@ -95,7 +95,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Outcome:
 def _dp(problem: Problem, supplied: list[Bags], budget: Budget) -> Outcome:
     plan = make_plan(problem, budget, supplied, auto.quick_seconds(problem) if problem.c == 1 else math.inf)
     if problem.c > 1 or plan is None or plan.seconds <= auto.quick_seconds(problem):
-        return dp.follow(problem, plan, budget)
+        return dp_or_capped(problem, plan, budget)
     from twdp.steiner import partition_dp
 
     return partition_dp.solve(problem, budget, min([plan.bags, *supplied], key=lambda bags: bags.width))

@@ -131,7 +131,8 @@ def test_threads_and_scarce_room_change_nothing(monkeypatch):
 
 def test_capped_tables_give_a_design_but_no_proof():
     problem = problem_on(nx.grid_2d_graph(5, 8), 2, seed=2)
-    capped, exact = dp.solve(problem, Budget(), beam=8), dp.solve(problem, Budget())
+    capped = dp.follow(problem, make_plan(problem, Budget()), Budget(), beam=8)
+    exact = dp.solve(problem, Budget())
     assert (
         violated_cut(problem.tail[capped.design], problem.head[capped.design], problem.root, problem.demand)
         is None

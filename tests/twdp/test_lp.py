@@ -139,13 +139,6 @@ def test_the_dp_on_what_fixing_leaves_proves_the_optimum(monkeypatch):
     assert sum("LP narrowing" in proof for proof in proofs) >= 5
 
 
-def test_narrowing_keeps_an_optimal_start():
-    problem = grid_problem(6, 2)
-    start = dp.solve(problem, Budget()).design
-    assert narrowing.solve(problem, Budget(0), start).design is start
-    assert narrowing.solve(problem, Budget(), start).lower_bound == problem.cost_of(start)
-
-
 def test_a_long_lp_run_goes_on_under_watch(monkeypatch):
     monkeypatch.setattr(relaxation, "_UNWATCHED_SECONDS", 0.0)
     problem = grid_problem(6, 1)

@@ -4,6 +4,8 @@ import os
 import random
 import signal
 import threading
+import time
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -16,8 +18,11 @@ from twdp import auto, dp, locality, methods, pieces
 from twdp.budget import Budget, Observer
 from twdp.fallback import degree_bound
 from twdp.generate import generate
+from twdp.lp import narrowing
 from twdp.problem import Outcome, make_problem
+from twdp.race import race
 from twdp.solver import problem_of
+from twdp.watchdog import Stopwatch, supervised
 
 
 def random_instance(seed):
@@ -99,18 +104,38 @@ def test_renumbering_changes_no_answer(monkeypatch):
         check(random_instance(seed))
 
 
-def test_the_dp_takes_over_when_the_lp_stalls(monkeypatch):
-    from twdp.lp import narrowing
+def stalling(problem, *arguments):
+    """A solver that gets nowhere until it is stopped."""
+    budget = arguments[-1]
+    while not budget.expired:
+        time.sleep(0.01)
+    return Outcome(np.ones(problem.m, bool), 1, "nothing")
 
+
+@pytest.mark.parametrize("quick", [1e-12, 0.1])
+@pytest.mark.parametrize("stalled", ["dp", "lp"])
+def test_either_method_takes_over_when_the_other_stalls(monkeypatch, stalled, quick):
     instance = generate("grid", 60, width=5)
     optimum = twdp.solve(instance).cost
-    monkeypatch.setattr(auto, "quick_seconds", lambda problem: 1e-12)
-    monkeypatch.setattr(
-        narrowing, "solve", lambda problem, budget: Outcome(np.ones(problem.m, bool), 1, "LP")
-    )
+    monkeypatch.setattr(auto, "quick_seconds", lambda problem: quick)
+    if stalled == "lp":
+        monkeypatch.setattr(narrowing, "solve", stalling)
+    else:
+        monkeypatch.setattr(
+            auto, "dp", SimpleNamespace(follow=stalling, solve=lambda p, b, **_: stalling(p, b))
+        )
     result = twdp.solve(instance)
     assert (result.status, result.cost) == ("optimal", optimum)
-    assert "treewidth DP" in result.notes[1]
+    assert result.notes[1].endswith("by treewidth DP") == (stalled == "lp")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_error_in_a_race_stops_the_other_solver(order):
+    problem = random_problem(1)
+    entrants = [lambda budget: 1 / 0, lambda budget: stalling(problem, budget)][::order]
+    budget = Budget()
+    with pytest.raises(ZeroDivisionError):
+        supervised(lambda: race(problem, *entrants, 0.0, budget), Stopwatch(budget))
 
 
 def test_pieces_add_up(monkeypatch):
@@ -177,6 +202,19 @@ def test_no_time_still_gives_a_design(method):
 
 def test_tables_beyond_the_memory_limit_stop_the_dp():
     assert_stopped(twdp.solve(generate("grid", 400, width=14), "dp", memory_limit=0.001), "memory limit")
+
+
+def test_capped_tables_stand_in_for_those_that_do_not_fit(monkeypatch):
+    instance, follow = generate("grid", 140, width=7), dp.follow
+    optimum, heuristic_cost = twdp.solve(instance).cost, twdp.solve(instance, time_limit=0).cost
+
+    def only_short_tables(problem, plan, budget, beam=None):
+        return follow(problem, plan if beam and beam <= 256 else None, budget, beam)
+
+    monkeypatch.setattr(dp, "follow", only_short_tables)
+    result = twdp.solve(instance, "dp")
+    assert_stopped(result, "memory limit")
+    assert optimum <= result.cost < min(heuristic_cost, 1.03 * optimum)
 
 
 def test_ctrl_c_returns_the_design_so_far():

@@ -22,19 +22,17 @@ def solve(
     *,
     supplied: Sequence[Bags] = (),
     max_seconds: float = math.inf,
-    beam: int | None = None,
 ) -> Outcome:
     """An optimal design. There is none if the budget runs out, or the predicted time is above `max_seconds`.
 
-    A run that takes several times `max_seconds` after all is given up too. With `beam`, tables are cut to
-    that many rows: the design is then feasible, but proved optimal only if no table was that long.
+    A run that takes several times `max_seconds` after all is given up too.
     """
     if problem.c == 0:
         return Outcome(np.zeros(problem.m, np.bool_), 0, PROOF)
     plan = make_plan(problem, budget, supplied, max_seconds)
-    if plan is not None and plan.seconds > max_seconds and beam is None:
+    if plan is not None and plan.seconds > max_seconds:
         return Outcome(None, 0, "", plan.bags.width)
-    return follow(problem, plan, budget.share(_OVERRUN * max_seconds + 0.05), beam)
+    return follow(problem, plan, budget.share(_OVERRUN * max_seconds + 0.05))
 
 
 def predicted_seconds(problem: Problem) -> float:
@@ -46,7 +44,10 @@ def predicted_seconds(problem: Problem) -> float:
 
 
 def follow(problem: Problem, plan: Plan | None, budget: Budget, beam: int | None = None) -> Outcome:
-    """Run a plan. Without a plan, or when time or memory runs out, the outcome has no design."""
+    """Run a plan. Without a plan, or when time or memory runs out, the outcome has no design.
+
+    With `beam`, tables are cut to that many rows: the design is proved optimal only if none was as long.
+    """
     if plan is None or budget.expired:
         return Outcome(None, 0, "")
     budget.observer.stage(f"DP at width {plan.bags.width}")

@@ -13,9 +13,9 @@ _MARGIN = 1e-8
 
 
 class Bracket:
-    def __init__(self, problem: Problem, budget: Budget, start: Design | None = None) -> None:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem = problem
-        self.design = heuristic.design(problem, budget) if start is None else start
+        self.design = heuristic.design(problem, budget)
         self.cost, self.bound = problem.cost_of(self.design), 0
         self.proof = "" if self.cost else "a design without cost"
         self.step = max(1, int(np.gcd.reduce(problem.cost)))

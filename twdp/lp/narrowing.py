@@ -27,10 +27,10 @@ _OVERRUN = 2
 _EDGES_FOR_WINDOWS = 1500
 
 
-def solve(problem: Problem, budget: Budget, start: Design | None = None) -> Outcome:
-    """An optimal design, or the best one and a bound when the budget ends. `start` is a feasible design."""
+def solve(problem: Problem, budget: Budget) -> Outcome:
+    """An optimal design, or the best one and a bound when the budget ends."""
     narrowing = partial(_Narrowing, window_solver=_solve_window)
-    return search(Bracket(problem, budget, start), budget, narrowing)
+    return search(Bracket(problem, budget), budget, narrowing)
 
 
 def _solve_window(problem: Problem, budget: Budget) -> Outcome:
