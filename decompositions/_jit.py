@@ -7,7 +7,7 @@ from numba import njit
 
 Kernel = Callable[..., Any]
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Kernel) -> Kernel:
@@ -20,4 +20,4 @@ def kernel(function: Kernel) -> Kernel:
 
 def subroutine(function: Kernel) -> Kernel:
     """Compile a function that is inlined into kernels. Calling it from Python crashes."""
-    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return njit(forceinline=True, **_OPTIONS | {"no_cpython_wrapper": True})(function)

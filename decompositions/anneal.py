@@ -126,8 +126,8 @@ def _walk(tree: _Tree, odds: Ints, steps: int, target: int, state: int) -> None:
     neighbours, boundary, size, parent, child, sibling, kept = tree
     n, words = boundary.shape
     too_large = 0
-    for v in range(n):
-        too_large += size[v] > target
+    for vertex in range(n):
+        too_large += size[vertex] > target
     while steps > 0 and too_large:
         steps -= 4
         state = state * 6364136223846793005 + 1442695040888963407

@@ -29,7 +29,7 @@ _PLANES = 4
 
 
 class _Tables(NamedTuple):
-    count: NDArray[np.int64]
+    tally: NDArray[np.int64]
     slots: Ints  # A hash table of block numbers, plus one.
     block: Words
     border: Words
@@ -61,7 +61,7 @@ def decide(graph: Graph, k: int, max_bytes: int) -> Generator[float, None, Ints 
         tables = _new_tables(neighbours, room)
         while (status := _advance(tables, split, k)) == _PAUSED:
             yield _WORK_PER_CALL * _SECONDS_PER_WORK
-        yield 2e-4 + tables.count[_WORK] * _SECONDS_PER_WORK
+        yield 2e-4 + tables.tally[_WORK] * _SECONDS_PER_WORK
         if status != _FULL:
             return _order(tables, split) if status == _YES else None
         room = 0 if room == most else min(32 * room, most)
@@ -79,7 +79,7 @@ def _new_tables(neighbours: Words, room: int) -> _Tables:
         return np.empty((count, words), np.int64)
 
     tables = _Tables(
-        count=np.zeros(6, np.int64),
+        tally=np.zeros(6, np.int64),
         slots=np.zeros(2 << room.bit_length(), np.int32),
         block=sets(),
         border=sets(),
@@ -96,7 +96,7 @@ def _new_tables(neighbours: Words, room: int) -> _Tables:
         may_border=np.zeros(2 * room + 2 * n, np.bool_),
     )
     vertices = np.arange(n)
-    tables.trials[:n], tables.count[_TRIALS] = neighbours, n
+    tables.trials[:n], tables.tally[_TRIALS] = neighbours, n
     tables.trials[vertices, vertices >> 6] |= 1 << (vertices & 63)
     return tables
 
@@ -128,7 +128,7 @@ def _number(tables: _Tables, block: Words) -> int:
         if not difference:
             return number
         slot = (slot + 1) & mask
-    number = _claim(tables.count, _BLOCKS)
+    number = _claim(tables.tally, _BLOCKS)
     tables.slots[slot] = number + 1
     unite(tables.block[number], block, block)
     return number
@@ -142,7 +142,7 @@ def _claim(count: NDArray[np.int64], kind: int) -> int:
 
 @subroutine
 def _propose(tables: _Tables, first: Words, second: Words, may_border: bool) -> None:
-    trial = _claim(tables.count, _TRIALS)
+    trial = _claim(tables.tally, _TRIALS)
     unite(tables.trials[trial], first, second)
     tables.may_border[trial] = may_border
 
@@ -153,7 +153,7 @@ def _add_outer(tables: _Tables, split: Split, block: Words, k: int) -> None:
     number, border = _number(tables, block), split.bag
     if tables.state[number] == _KNOWN_OUTER:
         return
-    index, slack = _claim(tables.count, _OUTER), k + 1 - size_of(border)
+    index, slack = _claim(tables.tally, _OUTER), k + 1 - size_of(border)
     tables.state[number], tables.outer[index] = _KNOWN_OUTER, number
     unite(tables.border[number], border, border)
     planes = 15 - slack if slack < 16 else 16
@@ -179,7 +179,7 @@ def _try_bag(tables: _Tables, split: Split, parts: int) -> bool:
         if not within(split.border[i], exit_):
             number = _number(tables, split.part[i])
             if tables.state[number] != _SOLVED:
-                entry = _claim(tables.count, _WAITING)
+                entry = _claim(tables.tally, _WAITING)
                 unite(tables.waiting[entry], split.bag, split.bag)
                 tables.next_waiting[entry], tables.first_waiting[number] = (
                     tables.first_waiting[number],
@@ -191,7 +191,7 @@ def _try_bag(tables: _Tables, split: Split, parts: int) -> bool:
         return True
     number = _number(tables, solved)
     if tables.state[number] != _SOLVED:
-        tables.state[number], tables.fresh[_claim(tables.count, _FRESH)] = _SOLVED, number
+        tables.state[number], tables.fresh[_claim(tables.tally, _FRESH)] = _SOLVED, number
         unite(tables.border[number], exit_, exit_)
         unite(tables.bag[number], split.bag, split.bag)
     return False
@@ -208,7 +208,7 @@ def _combine(tables: _Tables, split: Split, number: int) -> None:
     while v >= 0:
         split.members[size], v = v, next_member(border, v)
         size += 1
-    outer, slack = tables.count[_OUTER], tables.slack
+    outer, slack = tables.tally[_OUTER], tables.slack
     for group in range((outer + 63) >> 6):
         # Sixty-four counters of the vertices that each border would gain. A carry is one too many.
         ones, twos, fours, eights = slack[group, 0], slack[group, 1], slack[group, 2], slack[group, 3]
@@ -223,16 +223,16 @@ def _combine(tables: _Tables, split: Split, number: int) -> None:
         while fits and 64 * group + lowest(fits) < outer:
             other = tables.outer[64 * group + lowest(fits)]
             fits &= fits - 1
-            tables.count[_WORK] += 4
+            tables.tally[_WORK] += 4
             if within(block, tables.block[other]):
                 _propose(tables, border, tables.border[other], True)
-    tables.count[_WORK] += size * outer >> 6
+    tables.tally[_WORK] += size * outer >> 6
     _propose(tables, border, border, True)
 
 
 @kernel
 def _advance(tables: _Tables, split: Split, k: int) -> int:
-    count = tables.count
+    count = tables.tally
     count[_WORK] = 0
     while count[_WORK] < _WORK_PER_CALL:
         if count[_BLOCKS] + len(split.part) >= len(tables.block) or count[_WAITING] == len(tables.block):

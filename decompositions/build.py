@@ -20,7 +20,8 @@ def decompose(
 
     By default it is the best of a few greedy runs. With `time_limit` (seconds) a search goes on for that long
     or until the width is proved optimal. With `exact` it works towards a proof, and stops without one at the
-    time limit, or if a part is too large for the exact methods. The result's `optimal` and `lower_bound` say what was proved.
+    time limit, or if a part is too large for the exact methods.
+    The result's `optimal` and `lower_bound` say what was proved.
 
     >>> import networkx as nx
     >>> td = decompose(nx.petersen_graph(), exact=True)

@@ -69,7 +69,8 @@ def _line(arcs: Adjacency, rng: np.random.Generator) -> Ints:
 
 def cuts_along(arcs: Adjacency, line: Ints, max_size: int, expired: Callable[[], bool]) -> list[Cut]:
     """Minimum vertex cuts between ever longer ends of the line, as long as they have at most `max_size`."""
-    n, flow, cuts = len(line), 0, []
+    n, flow = len(line), 0
+    cuts: list[Cut] = []
     before, is_sink = np.full(n, _UNSEEN, np.int32), np.zeros(n, np.bool_)
     came_from, queue = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
     for share in _SHARES:

@@ -25,7 +25,7 @@ class EliminationGraph(NamedTuple):
     position: Ints  # In the elimination order, or −1 while the vertex is there.
     start: NDArray[np.int64]  # The bags so far, each led by its eliminated vertex.
     members: Ints
-    count: NDArray[np.int64]
+    tally: NDArray[np.int64]
 
 
 def empty_graph(n: int, edge_room: int) -> EliminationGraph:
@@ -38,7 +38,7 @@ def empty_graph(n: int, edge_room: int) -> EliminationGraph:
         position=np.full(n, -1, np.int32),
         start=np.zeros(n + 1, np.int64),
         members=np.empty(n + edge_room, np.int32),
-        count=np.zeros(2, np.int64),
+        tally=np.zeros(2, np.int64),
     )
 
 
@@ -50,7 +50,7 @@ def enlarged(graph: EliminationGraph) -> EliminationGraph:
     for old, new in zip(graph, larger, strict=True):
         if old is not graph.edge_set:
             new[: len(old)] = old
-    _rehash(larger.edge_set, larger.target, larger.position, larger.count[ARCS])
+    _rehash(larger.edge_set, larger.target, larger.position, larger.tally[ARCS])
     return larger
 
 
@@ -68,9 +68,9 @@ class Remainder(NamedTuple):
 
 
 def remainder(graph: EliminationGraph) -> Remainder:
-    remains, ends = graph.position < 0, graph.target[: graph.count[ARCS]]
+    remains, ends = graph.position < 0, graph.target[: graph.tally[ARCS]]
     rest = induced(Graph(len(remains), ends[::2], ends[1::2]), remains)
-    start = graph.start[: graph.count[ELIMINATED] + 1]
+    start = graph.start[: graph.tally[ELIMINATED] + 1]
     return Remainder(start, graph.members[: start[-1]], np.flatnonzero(remains).astype(np.int32), rest)
 
 
@@ -129,8 +129,8 @@ def add_edge(graph: EliminationGraph, u: int, v: int) -> bool:
     if graph.edge_set[slot] != 0:
         return False
     graph.edge_set[slot] = key
-    arc = graph.count[ARCS]
-    graph.count[ARCS] = arc + 2
+    arc = graph.tally[ARCS]
+    graph.tally[ARCS] = arc + 2
     graph.target[arc] = v
     graph.target[arc + 1] = u
     graph.following[arc] = graph.first[u]

@@ -125,7 +125,7 @@ def _complete(
     if n == 0:
         return single_bag(0)
     graph = _run(tail, head, rule, rank, n if max_width is None else int(min(max_width, n)), 0, expired)
-    return bags_of(graph) if graph.count[ELIMINATED] == n else None
+    return bags_of(graph) if graph.tally[ELIMINATED] == n else None
 
 
 def _run(
@@ -135,16 +135,16 @@ def _run(
     lists = np.empty(n, np.int32), np.zeros(n + 1, np.int32), np.zeros(n, np.bool_)
     scores = _Scores(rule, limit, keep, rank, np.zeros(n, np.int64), *lists, np.arange(n, dtype=np.int32))
     graph, heap = empty_graph(n, len(tail) + min(2 * n, 4096) + n // 2 + 1), full_heap(n)
-    _load(graph, np.require(tail, np.int32, "CW"), np.require(head, np.int32, "CW"))
-    if rule != _SAFE and graph.count[ARCS] > 2 * n * limit:
+    _load(graph, np.require(tail, np.int32, ["C", "W"]), np.require(head, np.int32, ["C", "W"]))
+    if rule != _SAFE and graph.tally[ARCS] > 2 * n * limit:
         return graph
     counted = 0
-    while rule <= _SAFE and counted < graph.count[ARCS] // 2:
+    while rule <= _SAFE and counted < graph.tally[ARCS] // 2:
         if counted and expired and expired():
             return graph
         counted = _count_triangles(graph, scores.triangles, scores.scratch, counted)
     scores.stale[0], scores.stale[1:] = n, heap.vertex
-    while (status := _eliminate(graph, heap, scores)) != _STUCK and graph.count[ELIMINATED] < n - keep:
+    while (status := _eliminate(graph, heap, scores)) != _STUCK and graph.tally[ELIMINATED] < n - keep:
         if expired and expired():
             break
         if status == _OUT_OF_ROOM:
@@ -182,7 +182,7 @@ def _common_neighbours(graph: EliminationGraph, u: int, v: int, out: Ints) -> in
 def _count_triangles(graph: EliminationGraph, triangles: NDArray[np.int64], scratch: Ints, edge: int) -> int:
     """Count the triangles on the edges from `edge` on for a short while, and return the next edge."""
     work = 0
-    while edge < graph.count[ARCS] // 2 and work < 2 * _WORK_PER_CALL:
+    while edge < graph.tally[ARCS] // 2 and work < 2 * _WORK_PER_CALL:
         u, v = graph.target[2 * edge], graph.target[2 * edge + 1]
         for i in range(_common_neighbours(graph, u, v, scratch)):
             triangles[scratch[i]] += 1
@@ -254,8 +254,8 @@ def _join(graph: EliminationGraph, scores: _Scores, begin: int, leaders_end: int
 def _eliminate(graph: EliminationGraph, heap: Heap, scores: _Scores) -> int:
     """Eliminate vertices for a short while, and say why it stopped."""
     n, work = len(graph.first), 0
-    while graph.count[ELIMINATED] < n - scores.keep and work < _WORK_PER_CALL:
-        node = graph.count[ELIMINATED]
+    while graph.tally[ELIMINATED] < n - scores.keep and work < _WORK_PER_CALL:
+        node = graph.tally[ELIMINATED]
         for i in range(scores.stale[0]):
             u = scores.stale[i + 1]
             scores.is_stale[u] = False
@@ -267,7 +267,7 @@ def _eliminate(graph: EliminationGraph, heap: Heap, scores: _Scores) -> int:
         v = heap.vertex[0]
         degree = graph.degree[v]
         fill = degree * (degree - 1) // 2 - scores.triangles[v]
-        if graph.count[ARCS] + 2 * (degree if scores.rule == _CONTRACT else fill) > len(graph.target):
+        if graph.tally[ARCS] + 2 * (degree if scores.rule == _CONTRACT else fill) > len(graph.target):
             return _OUT_OF_ROOM
         begin = graph.start[node] + 1
         graph.members[begin - 1] = v
@@ -282,7 +282,7 @@ def _eliminate(graph: EliminationGraph, heap: Heap, scores: _Scores) -> int:
             work += _join(graph, scores, begin, leaders_end, end)
         work += 8 + degree
         graph.position[v] = node
-        graph.count[ELIMINATED] += 1
+        graph.tally[ELIMINATED] += 1
         size = n - node - 1
         settle(heap, size, np.int64(0), heap.vertex[size], heap.key[size])
         for i in range(begin, end):

@@ -53,7 +53,8 @@ class Regions:
         children, is_taken = self._children.tolist(), [False] * self.graph.n
         seeds = np.flatnonzero(self.size >= least)
         for seed in seeds[np.argsort(-noisy[seeds])].tolist():
-            nodes, frontier = [], [(0.0, seed)]
+            nodes: list[int] = []
+            frontier = [(0.0, seed)]
             while frontier and len(nodes) < extent:
                 node = heapq.heappop(frontier)[1]
                 if not is_taken[node]:
