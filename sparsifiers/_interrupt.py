@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from threading import Thread
+from threading import Thread, current_thread, main_thread
 from typing import Any
 
 import numpy as np
@@ -41,3 +41,10 @@ def run_interruptibly(kernel: Kernel, *arguments: Any, report: Callable[[int], o
     finally:
         signals[STOP] = 1
     return result.result()
+
+
+def shielded(function: Kernel, *arguments: Any) -> Any:
+    """Call outside the main thread: Numba can crash if Ctrl-C lands as it builds a named tuple."""
+    if current_thread() is main_thread():
+        return run_interruptibly(lambda signals: function(*arguments))
+    return function(*arguments)

@@ -18,7 +18,7 @@ import warnings
 
 import numpy as np
 
-from sparsifiers._interrupt import new_signals, run_interruptibly
+from sparsifiers._interrupt import new_signals, run_interruptibly, shielded
 from sparsifiers.flow import FORWARD, closest_side, empty_flow, max_flow
 from sparsifiers.graph import Contraction, Graph, Mask, adjacency_of, contract, image, indices, singletons
 from sparsifiers.sweep import contract_surplus, sweep
@@ -54,7 +54,7 @@ def _keep_one_cut_for_each_split(graph: Graph, is_terminal: Mask, c: int) -> Con
 
 def _swept(graph: Graph, is_terminal: Mask, c: int, effort: int) -> tuple[Contraction, int]:
     if effort * len(graph.tail) < _BRIEF_WORK:
-        return sweep(graph, is_terminal, c, effort, new_signals())
+        return shielded(sweep, graph, is_terminal, c, effort, new_signals())
     return run_interruptibly(sweep, graph, is_terminal, c, effort)
 
 
@@ -62,7 +62,7 @@ def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
     """A minimal mimicking network. It is deterministic, so the seed is not used."""
     c = _useful_c(graph, is_terminal, c)
     dense = len(graph.tail) > c * graph.n
-    network = contract_surplus(graph, c) if dense else Contraction(graph, singletons(graph.n))
+    network = shielded(contract_surplus, graph, c) if dense else Contraction(graph, singletons(graph.n))
     effort, splits_tried = _FIRST_EFFORT, False
     while True:
         size = len(network.graph.tail)
@@ -75,7 +75,7 @@ def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
         effort *= 4
         terminals = image(network, is_terminal)
         if not splits_tried and c * 2 ** (int(terminals.sum()) - 1) <= 16 * effort:
-            network = network.then(_keep_one_cut_for_each_split(network.graph, terminals, c))
+            network = network.then(shielded(_keep_one_cut_for_each_split, network.graph, terminals, c))
             splits_tried = True
         elif effort >= _MODEST_EFFORT and undecided > _MANY_EDGES:
             network = network.then(contract_connected(network.graph, c))

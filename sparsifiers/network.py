@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sparsifiers._interrupt import shielded
 from sparsifiers.certificate import certificate
 from sparsifiers.convert import checked_c, from_networkx, to_networkx
 from sparsifiers.graph import Contraction, Graph, Mask, image, without_idle_components
@@ -46,7 +47,7 @@ def compress(graph: Graph, is_terminal: Mask, c: int, method: str = "auto", seed
     """`mimicking_network` on arrays."""
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    tidy = without_idle_components(graph, is_terminal, c)
+    tidy = shielded(without_idle_components, graph, is_terminal, c)
     if len(tidy.graph.tail) == 0:
         return tidy
     return tidy.then(import_module(METHODS[method]).sparsify(tidy.graph, image(tidy, is_terminal), c, seed))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsifiers._interrupt import PROGRESS, STOP, Signals, run_interruptibly
+from sparsifiers._interrupt import PROGRESS, STOP, Signals, run_interruptibly, shielded
 from sparsifiers._jit import inline, kernel, subroutine
 from sparsifiers.flow import empty_flow, max_flow, set_capacity, work_done
 from sparsifiers.graph import Contraction, Graph, Indices, adjacency_of, contract, indices, make_graph
@@ -200,4 +200,4 @@ def contract_connected(graph: Graph, c: int) -> Contraction:
     """Contract every edge whose ends are c-edge-connected, however long the paths between them are."""
     ones = np.ones_like(graph.tail)
     queries = Timeline(QUERY * ones, graph.tail, graph.head, c * ones, ones)
-    return contract(graph, answer(after_graph(graph, queries), graph.n).values == c, c)
+    return shielded(contract, graph, answer(after_graph(graph, queries), graph.n).values == c, c)
