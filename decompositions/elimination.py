@@ -47,9 +47,9 @@ def enlarged(graph: EliminationGraph) -> EliminationGraph:
     if len(graph.target) >= 1 << 30:
         raise MemoryError("the graph is too wide to decompose: its bags would hold over 2^29 vertices")
     larger = empty_graph(len(graph.first), len(graph.target))
-    for old, new in zip(graph, larger, strict=True):
-        if old is not graph.edge_set:
-            new[: len(old)] = old
+    for field in set(graph._fields) - {"edge_set"}:
+        old = getattr(graph, field)
+        getattr(larger, field)[: len(old)] = old
     _rehash(larger.edge_set, larger.target, larger.position, larger.tally[ARCS])
     return larger
 

@@ -1,4 +1,4 @@
-"""Raw pointers and bit counts for kernels.
+"""Raw pointers, bit counts and prefetching for kernels.
 
 Passing an array slice between kernels costs atomic reference counts, and indexing it a test for negative
 indices. A pointer has neither. It does not keep its array alive, so take pointers only into arrays that
@@ -8,6 +8,7 @@ the Python caller holds.
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -39,7 +40,23 @@ def _lowest_bit(typing: Any, word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Ask for an item of a contiguous array to be brought into the cache. Any index is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        shape = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
+        builder.call(function, [address, word(0), word(3), word(1)])  # read, keep in all caches, data
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), generate
+
+
 at: Any = intrinsic(_at)
+prefetch: Any = intrinsic(_prefetch)
 popcount: Any = intrinsic(_popcount)
 lowest_bit: Any = intrinsic(_lowest_bit)
 

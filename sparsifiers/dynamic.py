@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsifiers._borrowing import borrowing, borrowing_inline
-from sparsifiers._jit import subroutine
+from sparsifiers._jit import borrowing, borrowing_inline, subroutine
 from sparsifiers.graph import Adjacency, Graph, Indices, Mask, adjacency_of, singletons
 
 Records = Any  # an array of records, whose fields kernels read as attributes

@@ -12,7 +12,7 @@ witness, some set without terminals starves, and the search branches on a cut ed
 
 import numpy as np
 
-from sparsifiers._borrowing import borrowing, borrowing_inline
+from sparsifiers._jit import borrowing, borrowing_inline
 from sparsifiers.dynamic import FREE, NONE, origin
 from sparsifiers.graph import Indices
 from sparsifiers.partial_cut import (

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sparsifiers._borrowing import borrowing, borrowing_inline
-from sparsifiers._jit import inline, kernel
+from sparsifiers._jit import borrowing, borrowing_inline, inline, kernel
 from sparsifiers.graph import Adjacency, Graph, Indices, adjacency_of, indices
 
 FORWARD, BACKWARD = 0, 1

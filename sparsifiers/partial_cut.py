@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparsifiers._borrowing import borrowing, borrowing_inline
-from sparsifiers._jit import subroutine
-from sparsifiers._prefetch import prefetch
+from sparsifiers._jit import borrowing, borrowing_inline, subroutine
+from sparsifiers._machine import prefetch
 from sparsifiers.dynamic import FREE, NONE, DynamicGraph, Records, origin
 from sparsifiers.graph import Indices
 

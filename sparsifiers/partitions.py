@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._borrowing import borrowing, borrowing_inline
+from sparsifiers._jit import borrowing, borrowing_inline
 
 MAX_POSITIONS = 15
 MAX_REDUCED_SUPPORT = 13

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._borrowing import borrowing_inline
 from sparsifiers._interrupt import STOP, Signals
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._jit import borrowing_inline, inline, kernel, subroutine
 from sparsifiers.certificate import forest_capacities
 from sparsifiers.dynamic import (
     NONE,

@@ -46,7 +46,7 @@ def solve(
     >>> result.status, result.cost
     ('optimal', 3)
     """
-    _check_options(instance, method, time_limit, memory_limit, threads, balanced)
+    check_options(instance, method, time_limit, memory_limit, threads, balanced)
     options = methods.Options(method, reduce, balanced, _bags_of(instance, decomposition))
     memory_bytes = None if memory_limit in (None, math.inf) else max(int(1e9 * (memory_limit or 0)), 1)
     budget = Budget(time_limit, memory_bytes, int(threads), observer)
@@ -105,7 +105,7 @@ def problem_of(instance: Instance) -> tuple[Problem, NDArray[np.intp]]:
     ), edges
 
 
-def _check_options(
+def check_options(
     instance: Any, method: str, time_limit: Any, memory_limit: Any, threads: Any, balanced: bool
 ) -> None:
     if not isinstance(instance, Instance):

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from twdp.instance import Instance
 from twdp.result import Result
-from twdp.solver import _check_options
+from twdp.solver import check_options
 
 Failure = Literal["refused", "killed", "crashed", "wrong", "lost"]
 
@@ -32,7 +32,7 @@ class Job:
     @staticmethod
     def of(instance: Instance, settings: Settings, timed: bool = False) -> "Job":
         """Check the options, and leave behind the user's own objects, which need not survive pickling."""
-        _check_options(instance, *settings[:4], balanced=False)
+        check_options(instance, *settings[:4], balanced=False)
         bare = replace(instance, labels=range(instance.n), coordinates=None, lowered=(), graph_data=None)
         return Job(bare, settings, timed)
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from twdp.graph import find
 from twdp.problem import Design
-from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.core import components
 from twdp.steiner.paths import FAR, Graph, Search, new_search, offer, reset, slots_of, start_at, take_nearest
 
@@ -37,7 +37,7 @@ class Bottlenecks(NamedTuple):
     """The edges that join two terminals' regions in a minimum spanning tree of the terminals."""
 
 
-@inline
+@borrowing_inline
 def _is_new(nearest: Nearest, vertex: int, terminal: int, level: int) -> bool:
     new = terminal >= 0
     for earlier in range(level):
@@ -52,7 +52,7 @@ def nearest_terminals(graph: Graph) -> Nearest:
     return nearest
 
 
-@kernel
+@borrowing_kernel
 def _find_nearest(graph: Graph, search: Search, nearest: Nearest) -> None:
     for level in range(NEAREST):
         for vertex in range(len(graph.terminal)):
@@ -70,7 +70,7 @@ def _find_nearest(graph: Graph, search: Search, nearest: Nearest) -> None:
         reset(search)
 
 
-@subroutine
+@borrowing
 def _spread(graph: Graph, nearest: Nearest, search: Search, vertex: int, known: int, level: int) -> None:
     """Offer the `known`-th terminal of `vertex` to its neighbours as their `level`-th."""
     terminal = nearest.terminal[vertex, known]
@@ -117,7 +117,7 @@ class _Rows(NamedTuple):
     gap_after: NDArray[np.int64]
 
 
-@kernel
+@borrowing_kernel
 def _line_up(
     rows: _Rows,
     first: NDArray[np.int32],
@@ -135,7 +135,7 @@ def _line_up(
         place[terminal], terminal = i, rows.following[terminal]
 
 
-@inline
+@borrowing_inline
 def between_terminals(bottlenecks: Bottlenecks, first: int, second: int) -> int:
     a, b = bottlenecks.place[first], bottlenecks.place[second]
     low, high, level = min(a, b), max(a, b), 0
@@ -146,7 +146,7 @@ def between_terminals(bottlenecks: Bottlenecks, first: int, second: int) -> int:
     return max(bottlenecks.widest[level, low], bottlenecks.widest[level, high - (1 << level)])
 
 
-@subroutine
+@borrowing
 def through_terminals(bottlenecks: Bottlenecks, u: int, v: int, levels: int) -> int:
     """The best bottleneck of a walk from `u` to `v` over one of the `levels` nearest terminals of each."""
     terminal, distance = bottlenecks.nearest

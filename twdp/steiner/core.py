@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing_kernel
 from twdp.graph import find, union
 from twdp.problem import Design, Problem, make_problem
-from twdp.steiner._jit import kernel
 
 _NONE = np.empty(0, np.int64)
 
@@ -121,7 +121,7 @@ def components(n: int, tail: NDArray[np.int32], head: NDArray[np.int32]) -> tupl
     return leader, in_forest
 
 
-@kernel
+@borrowing_kernel
 def _unite(
     tail: NDArray[np.int32], head: NDArray[np.int32], leader: NDArray[np.int32], in_forest: Design
 ) -> None:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing, borrowing_kernel
 from twdp.graph import heap_pop, heap_push
 from twdp.problem import Design
-from twdp.steiner._jit import kernel, subroutine
 from twdp.steiner.paths import FAR, Graph, degree_of, distances_from, reverse, slots_of
 
 
@@ -89,7 +89,7 @@ def useless_arcs(graph: Graph, dual: Dual, upper: int) -> Design:
     return (through > (upper - 1) * dual.scale - dual.bound) | (graph.target == dual.root)
 
 
-@subroutine
+@borrowing
 def _grow(
     graph: Graph, component: _Component, visit: int, done: int, size: int, arcs: int
 ) -> tuple[int, int]:
@@ -120,7 +120,7 @@ def _grow(
     return size, entering
 
 
-@subroutine
+@borrowing
 def _raise_cut(graph: Graph, component: _Component, visit: int, size: int, arcs: int) -> tuple[int, int]:
     """Give the cut all the weight that it bears. Returns that, and the size with the arcs' tails added."""
     weight = FAR
@@ -136,7 +136,7 @@ def _raise_cut(graph: Graph, component: _Component, visit: int, size: int, arcs:
     return weight, size
 
 
-@subroutine
+@borrowing
 def _write_down(
     record: Record,
     component: _Component,
@@ -161,7 +161,7 @@ def _write_down(
         record.cut_start[record.cut_start[-1]] = start + arcs
 
 
-@kernel
+@borrowing_kernel
 def _ascend(
     graph: Graph, queue: _Terminals, root: int, component: _Component, record: Record, stop: NDArray[np.uint8]
 ) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from twdp.steiner._jit import kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_kernel
 
 Vector = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ def side(entries: tuple[NDArray[np.int64], ...], weight: float, vectors: tuple[A
     return Side(start, *gathered, pull, weight / count.clip(min=1), lowest, highest, value)
 
 
-@subroutine
+@borrowing
 def _advance(
     own: Side, others: Vector, anchor: Vector, state: Vector, reflected: Vector, share: float
 ) -> None:
@@ -57,7 +57,7 @@ def iterate(columns: Side, rows: Side, steps: int, stop: NDArray[np.uint8]) -> N
     _iterate(columns, rows, np.tile(columns.value, (3, 1)), np.tile(rows.value, (3, 1)), steps, stop)
 
 
-@kernel
+@borrowing_kernel
 def _iterate(columns: Side, rows: Side, x: Vector, y: Vector, steps: int, stop: NDArray[np.uint8]) -> None:
     for step in range(steps):
         if stop[0]:

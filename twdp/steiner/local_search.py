@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from twdp.problem import Design, Problem
-from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.paths import NO_ARC, Graph, Search, new_search, reset, settle, slots_of, start_at
 from twdp.steiner.primal import induced_tree
 
@@ -53,7 +53,7 @@ def improve(problem: Problem, graph: Graph, tree: Design, stop: NDArray[np.uint8
     return tree
 
 
-@subroutine
+@borrowing
 def _hang(graph: Graph, tree: Design, root: int, rooted: _Rooted, piece: NDArray[np.int64]) -> None:
     """Lay out the tree in preorder, and make all of it the top piece."""
     for vertex in range(len(piece)):
@@ -78,14 +78,14 @@ def _hang(graph: Graph, tree: Design, root: int, rooted: _Rooted, piece: NDArray
         piece[rooted.vertex[place]] = _TOP
 
 
-@inline
+@borrowing_inline
 def _is_inner(graph: Graph, rooted: _Rooted, place: int) -> bool:
     """Whether the vertex at `place` lies inside a key path."""
     size = rooted.size[place]
     return not graph.terminal[rooted.vertex[place]] and size > 1 and rooted.size[place + 1] == size - 1
 
 
-@subroutine
+@borrowing
 def _cut_out(graph: Graph, rooted: _Rooted, top: int, forks: int, move: _Move) -> tuple[int, int, int]:
     """Remove the key path from place `top` down and, if `forks` is 1, all key paths at its lower end.
 
@@ -109,7 +109,7 @@ def _cut_out(graph: Graph, rooted: _Rooted, top: int, forks: int, move: _Move) -
     return pieces, arcs, saved
 
 
-@subroutine
+@borrowing
 def _try_move(
     graph: Graph, tree: Design, rooted: _Rooted, top: int, forks: int, move: _Move, search: Search
 ) -> bool:
@@ -148,7 +148,7 @@ def _try_move(
     return True
 
 
-@kernel
+@borrowing_kernel
 def _exchange(
     graph: Graph,
     tree: Design,

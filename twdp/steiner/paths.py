@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from twdp.graph import adjacency, heap_pop, heap_push
 from twdp.problem import Problem
-from twdp.steiner._jit import inline, kernel, subroutine
 
 FAR = 1 << 62
 """More than any path costs."""
@@ -49,13 +49,13 @@ def reverse(values: NDArray[Any]) -> NDArray[Any]:
     return values.reshape(-1, 2)[:, ::-1].ravel()
 
 
-@inline
+@borrowing_inline
 def slots_of(graph: Graph, vertex: int) -> range:
     """Where the arcs out of `vertex` are in `arcs`."""
     return range(graph.start[vertex], graph.start[vertex + 1])
 
 
-@inline
+@borrowing_inline
 def degree_of(graph: Graph, vertex: int) -> int:
     return graph.start[vertex + 1] - graph.start[vertex]
 
@@ -69,7 +69,7 @@ def new_search(graph: Graph) -> Search:
     )
 
 
-@inline
+@borrowing_inline
 def offer(search: Search, vertex: int, distance: int, via: int) -> None:
     if distance < search.distance[vertex]:
         if search.distance[vertex] == FAR:
@@ -79,12 +79,12 @@ def offer(search: Search, vertex: int, distance: int, via: int) -> None:
         search.sizes[QUEUED] = heap_push(search.keys, search.items, search.sizes[QUEUED], distance, vertex)
 
 
-@inline
+@borrowing_inline
 def start_at(search: Search, vertex: int) -> None:
     offer(search, np.int64(vertex), np.int64(0), np.int64(NO_ARC))
 
 
-@subroutine
+@borrowing
 def take_nearest(search: Search) -> int:
     """Close the nearest open vertex and return it, or −1 if none is open."""
     while search.sizes[QUEUED]:
@@ -95,7 +95,7 @@ def take_nearest(search: Search) -> int:
     return -1
 
 
-@subroutine
+@borrowing
 def drop_stale(search: Search) -> None:
     """Make room in the heap, for searches that open vertices again."""
     size = np.int64(0)
@@ -105,7 +105,7 @@ def drop_stale(search: Search) -> None:
     search.sizes[QUEUED] = size
 
 
-@subroutine
+@borrowing
 def settle(graph: Graph, search: Search, radius: int) -> int:
     """Take the nearest open vertex and follow its arcs up to `radius`. Returns −1 if none is open."""
     vertex = take_nearest(search)
@@ -119,7 +119,7 @@ def settle(graph: Graph, search: Search, radius: int) -> int:
     return vertex
 
 
-@subroutine
+@borrowing
 def reset(search: Search) -> None:
     for i in range(search.sizes[REACHED]):
         search.distance[search.reached[i]] = FAR
@@ -132,7 +132,7 @@ def distances_from(graph: Graph, sources: NDArray[np.int64]) -> NDArray[np.int64
     return search.distance
 
 
-@kernel
+@borrowing_kernel
 def _settle_all(graph: Graph, search: Search, sources: NDArray[np.int64]) -> None:
     for source in sources:
         start_at(search, source)

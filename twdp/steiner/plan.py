@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decompositions.bags import Bags
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from sparsifiers.partitions import MAX_POSITIONS, Seam
 from twdp.problem import Problem
-from twdp.steiner._jit import inline, kernel, subroutine
 
 LEFT, RIGHT, FORGOTTEN_TERMINALS, SEAM = range(4)
 _COLUMNS = SEAM + len(Seam._fields)
@@ -75,12 +75,12 @@ def make_plan(problem: Problem, rank: NDArray[np.int64]) -> Plan:
     return Plan(joins, order[ends], *_join_all(parts, np.empty(problem.m, np.int64), joins))
 
 
-@inline
+@borrowing_inline
 def seam_of(join: NDArray[np.int64]) -> Seam:
     return Seam(join[SEAM], join[SEAM + 1], join[SEAM + 2], join[SEAM + 3], join[SEAM + 4], join[SEAM + 5])
 
 
-@subroutine
+@borrowing
 def _meet(parts: _Parts, left: int, right: int, join: NDArray[np.int64]) -> tuple[float, float]:
     """Describe a join, write its boundary into the spare last row, and estimate its pairs and states."""
     for column in range(_COLUMNS):
@@ -115,7 +115,7 @@ def _meet(parts: _Parts, left: int, right: int, join: NDArray[np.int64]) -> tupl
     return max(pairs, 1.0), max(min(pairs, states), 1.0)
 
 
-@subroutine
+@borrowing
 def _join_cheapest(parts: _Parts, waiting: NDArray[np.int64], join: NDArray[np.int64]) -> float:
     """Join two of the `waiting` parts, so that the first place in `waiting` falls vacant."""
     best, first, second = math.inf, 0, 1
@@ -135,7 +135,7 @@ def _join_cheapest(parts: _Parts, waiting: NDArray[np.int64], join: NDArray[np.i
     return pairs + 3.0 * parts.states[left]
 
 
-@kernel
+@borrowing_kernel
 def _join_all(parts: _Parts, waiting: NDArray[np.int64], joins: NDArray[np.int64]) -> tuple[int, float]:
     first_at, following = parts.first_at, parts.following
     for edge in range(len(parts.size)):

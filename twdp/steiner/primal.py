@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing_kernel
 from twdp.problem import Design, Problem
-from twdp.steiner._jit import kernel
 from twdp.steiner.core import components
 from twdp.steiner.paths import FAR, QUEUED, Graph, Search, drop_stale, new_search, settle, slots_of, start_at
 
@@ -33,7 +33,7 @@ def path_tree(problem: Problem, graph: Graph, start: int, guide: NDArray[np.int6
     return induced_tree(problem, graph, tree)
 
 
-@kernel
+@borrowing_kernel
 def _trim(graph: Graph, tree: Design, degree: NDArray[np.int64]) -> None:
     for first in range(len(degree)):
         leaf = first
@@ -46,7 +46,7 @@ def _trim(graph: Graph, tree: Design, degree: NDArray[np.int64]) -> None:
                     degree[leaf] -= 1
 
 
-@kernel
+@borrowing_kernel
 def _grow_tree(graph: Graph, search: Search, start: int, inside: NDArray[np.bool_], tree: Design) -> None:
     start_at(search, start)
     inside[start], missing = True, -int(graph.terminal[start])

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from twdp.budget import Budget
 from twdp.problem import Design
-from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.bottleneck import (
     NEAREST,
     Bottlenecks,
@@ -108,7 +108,7 @@ def shrink(core: Core, budget: Budget) -> None:
             return
 
 
-@subroutine
+@borrowing
 def _explore(graph: Graph, search: Search, source: int, radius: int) -> None:
     """Find short paths near `source`. Of two equally long ones, that of a single edge loses."""
     reset(search)
@@ -130,7 +130,7 @@ def _explore(graph: Graph, search: Search, source: int, radius: int) -> None:
             scanned += 1
 
 
-@inline
+@borrowing_inline
 def _is_long(graph: Graph, bottlenecks: Bottlenecks, edge: int) -> bool:
     """A tie counts only if every edge on the other walk is shorter or of an earlier class.
 
@@ -148,7 +148,7 @@ def _is_long(graph: Graph, bottlenecks: Bottlenecks, edge: int) -> bool:
     return through_terminals(bottlenecks, u, v, np.int64(1)) <= cost
 
 
-@kernel
+@borrowing_kernel
 def _mark_long_edges(
     graph: Graph, bottlenecks: Bottlenecks, search: Search, long: Design, stop: NDArray[np.uint8]
 ) -> None:
@@ -166,7 +166,7 @@ def _mark_long_edges(
             long[arc >> 1] |= search.distance[other] <= graph.length[arc] and search.via[other] != arc
 
 
-@subroutine
+@borrowing
 def _is_cut_off(
     graph: Graph,
     link: int,
@@ -202,7 +202,7 @@ def _is_cut_off(
     return True
 
 
-@kernel
+@borrowing_kernel
 def _mark_short_links(
     graph: Graph,
     nearest: Nearest,
@@ -225,7 +225,7 @@ def _mark_short_links(
                 seen[u] = seen[v] = FAR
 
 
-@subroutine
+@borrowing
 def _never_branches(graph: Graph, arcs: NDArray[np.int64], apart: NDArray[np.int64]) -> bool:
     """Whether each three or more of `arcs` cost at least a spanning tree of their ends, by Prim's rule."""
     for subset in range(7, 1 << len(arcs)):
@@ -247,7 +247,7 @@ def _never_branches(graph: Graph, arcs: NDArray[np.int64], apart: NDArray[np.int
     return True
 
 
-@subroutine
+@borrowing
 def _measure_neighbours(
     graph: Graph, bottlenecks: Bottlenecks, search: Search, arcs: NDArray[np.int64], apart: NDArray[np.int64]
 ) -> None:
@@ -262,7 +262,7 @@ def _measure_neighbours(
             apart[i, j] = apart[j, i] = min(bottleneck, graph.length[arcs[i]] + graph.length[arcs[j]])
 
 
-@kernel
+@borrowing_kernel
 def _eliminate(
     graph: Graph, bottlenecks: Bottlenecks, search: Search, found: _Eliminations, stop: NDArray[np.uint8]
 ) -> int:

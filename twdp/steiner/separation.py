@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from twdp.steiner._jit import kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_kernel
 from twdp.steiner.paths import Graph, slots_of
 
 _UNITS = 1 << 7, 1 << 11, 1 << 16
@@ -48,7 +48,7 @@ def violated_cuts(
     return start[: count + 1], arcs[: start[count]]
 
 
-@subroutine
+@borrowing
 def _saturate(graph: Graph, flow: _Flow, sink: int, value: int, creep: int) -> tuple[int, int]:
     """Raise the flow's `value` to a unit if possible. If not, also return the size of the sink's side.
 
@@ -79,7 +79,7 @@ def _saturate(graph: Graph, flow: _Flow, sink: int, value: int, creep: int) -> t
     return value, size
 
 
-@subroutine
+@borrowing
 def _augment(graph: Graph, flow: _Flow, first: int, sink: int, creep: int) -> int:
     amount, arc = flow.unit, first
     while amount:
@@ -97,7 +97,7 @@ def _augment(graph: Graph, flow: _Flow, first: int, sink: int, creep: int) -> in
     return amount
 
 
-@subroutine
+@borrowing
 def _write_cut(graph: Graph, flow: _Flow, size: int, arcs: NDArray[np.int64], end: int) -> int:
     """Append the arcs into the sink's side, and widen them so that the next cut lies further out."""
     for i in range(size):
@@ -114,13 +114,13 @@ def _write_cut(graph: Graph, flow: _Flow, size: int, arcs: NDArray[np.int64], en
     return end
 
 
-@subroutine
+@borrowing
 def _clear(residual: NDArray[np.int32], capacity: NDArray[np.int32]) -> None:
     for arc in range(len(capacity)):
         residual[arc] = capacity[arc]
 
 
-@kernel
+@borrowing_kernel
 def _separate(
     graph: Graph,
     flow: _Flow,

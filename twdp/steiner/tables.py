@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from sparsifiers.partitions import (
     CYCLE,
     MAX_POSITIONS,
@@ -23,7 +24,6 @@ from sparsifiers.partitions import (
     support,
 )
 from twdp.graph import heap_pop, heap_push
-from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.plan import FORGOTTEN_TERMINALS, LEFT, RIGHT, seam_of
 
 PARTITION, COST, SOURCE = range(3)
@@ -92,12 +92,12 @@ def allocate(rows: int, upper: int, work: int, stop: NDArray[np.uint8]) -> tuple
     return tables, Group(costs, items, order, partitions, keep, new_basis())
 
 
-@inline
+@borrowing_inline
 def _set(states: NDArray[np.int64], row: int, partition: int, cost: int, source: int) -> None:
     states[row, PARTITION], states[row, COST], states[row, SOURCE] = partition, cost, source
 
 
-@subroutine
+@borrowing
 def _edge_table(
     states: NDArray[np.int64], top: int, edge: int, cost: int, terminal: NDArray[np.bool_]
 ) -> int:
@@ -110,7 +110,7 @@ def _edge_table(
     return top
 
 
-@inline
+@borrowing_inline
 def _slot_of(states: NDArray[np.int64], slots: NDArray[np.int32], partition: int) -> int:
     slot = (((partition ^ partition >> 29) * _HASH_FACTOR) >> 32) & (len(slots) - 1)
     while slots[slot] and states[slots[slot], PARTITION] != partition:
@@ -118,7 +118,7 @@ def _slot_of(states: NDArray[np.int64], slots: NDArray[np.int32], partition: int
     return slot
 
 
-@subroutine
+@borrowing
 def _index(tables: Tables, start: int, end: int, room: int) -> int:
     """Hash these states with room for more, and return the number of slots. A free slot names row 0."""
     size = 16
@@ -132,7 +132,7 @@ def _index(tables: Tables, start: int, end: int, room: int) -> int:
     return size
 
 
-@subroutine
+@borrowing
 def _list_by_support(tables: Tables, start: int, end: int, count: int, positions: int) -> None:
     """Chain states of equal support from `first_with`, in the order of their rows."""
     for row in range(end - 1, start - 1, -1):
@@ -140,7 +140,7 @@ def _list_by_support(tables: Tables, start: int, end: int, count: int, positions
         tables.following[row - start], tables.first_with[used] = tables.first_with[used], row
 
 
-@subroutine
+@borrowing
 def _join(
     tables: Tables, left: NDArray[np.int64], right: NDArray[np.int64], seam: Seam, whole: bool, top: int
 ) -> int:
@@ -189,7 +189,7 @@ def _join(
     return end
 
 
-@subroutine
+@borrowing
 def _keep_representatives(tables: Tables, scratch: Group, start: int, end: int, size: int) -> int:
     """Shrink a table on `size` boundary vertices by rank, one support at a time. Returns its new end."""
     states, following = tables.states, tables.following
@@ -228,7 +228,7 @@ def _keep_representatives(tables: Tables, scratch: Group, start: int, end: int, 
     return kept
 
 
-@inline
+@borrowing_inline
 def _count_bits(mask: int) -> int:
     count = 0
     for i in range(MAX_POSITIONS):
@@ -236,7 +236,7 @@ def _count_bits(mask: int) -> int:
     return count
 
 
-@subroutine
+@borrowing
 def _trace_back(
     states: NDArray[np.int64], source: int, pending: NDArray[np.int64], design: NDArray[np.bool_]
 ) -> None:
@@ -254,7 +254,7 @@ def _trace_back(
             design[_NO_EDGE - 1 - source] = True
 
 
-@kernel
+@borrowing_kernel
 def fill_tables(
     tables: Tables,
     group: Group,

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from twdp.budget import Budget
 from twdp.graph import heap_pop, heap_push
 from twdp.problem import Design
-from twdp.steiner._jit import inline, kernel, subroutine
 from twdp.steiner.dual_ascent import ascend, new_record
 from twdp.steiner.paths import FAR, Graph, degree_of, distances_from, slots_of
 
@@ -114,7 +114,7 @@ def _reach(graph: Graph, terminal: int, searches: float) -> NDArray[np.int64]:
     return np.minimum(direct, functools.reduce(np.maximum, around))
 
 
-@inline
+@borrowing_inline
 def _slot_of(labels: _Labels, key: int, vertex: int) -> int:
     mixed = (key ^ key >> 31) * 0x2545F4914F6CDD1D + vertex * 0x1F83D9ABFB41BD6B
     slot = ((mixed ^ mixed >> 32) * 0x2545F4914F6CDD1D >> 32) & (len(labels.slots) - 1)
@@ -125,7 +125,7 @@ def _slot_of(labels: _Labels, key: int, vertex: int) -> int:
         slot = (slot + 1) & (len(labels.slots) - 1)
 
 
-@inline
+@borrowing_inline
 def _add_row(labels: _Labels, slot: int, key: int, vertex: int) -> int:
     row = labels.slots[slot] = labels.tally[_ROWS]
     labels.tally[_ROWS] += 1
@@ -133,7 +133,7 @@ def _add_row(labels: _Labels, slot: int, key: int, vertex: int) -> int:
     return row
 
 
-@inline
+@borrowing_inline
 def _nearest_outside(guide: _Guide, vertex: int, key: int) -> int:
     rank = 0
     while (key >> guide.by_reach[vertex, rank]) & 1:
@@ -141,19 +141,19 @@ def _nearest_outside(guide: _Guide, vertex: int, key: int) -> int:
     return rank
 
 
-@inline
+@borrowing_inline
 def _tighten(labels: _Labels, row: int, bound: int, witnesses: int) -> None:
     if bound < labels.rows[row, _COST]:
         labels.rows[row, _COST], labels.rows[row, _SOURCE] = bound, witnesses
 
 
-@subroutine
+@borrowing
 def _set_row(labels: _Labels, key: int) -> int:
     slot: int = _slot_of(labels, key, np.int64(_NO_VERTEX))
     return labels.slots[slot] or _add_row(labels, slot, key, np.int64(_NO_VERTEX))
 
 
-@subroutine
+@borrowing
 def _offer(
     guide: _Guide, labels: _Labels, set_row: int, vertex: int, cost: int, excess: int, source: int
 ) -> None:
@@ -170,7 +170,7 @@ def _offer(
         _tighten(labels, set_row, cost + guide.reach[vertex, rank], 1 << guide.by_reach[vertex, rank])
 
 
-@subroutine
+@borrowing
 def _extend(graph: Graph, guide: _Guide, labels: _Labels, label: int, set_row: int) -> None:
     key, vertex, cost = labels.rows[label, _KEY], labels.rows[label, _VERTEX], labels.rows[label, _COST]
     for slot in slots_of(graph, vertex):
@@ -184,7 +184,7 @@ def _extend(graph: Graph, guide: _Guide, labels: _Labels, label: int, set_row: i
         labels.tally[_WORK_LEFT] -= 2
 
 
-@subroutine
+@borrowing
 def _merge(guide: _Guide, labels: _Labels, label: int, set_row: int) -> None:
     """Merge with the labels settled at the same vertex, which come in order of excess."""
     rows = labels.rows
@@ -212,7 +212,7 @@ def _merge(guide: _Guide, labels: _Labels, label: int, set_row: int) -> None:
     labels.tally[_WORK_LEFT] -= (place - start) // _SCANS_PER_WORK
 
 
-@subroutine
+@borrowing
 def _settle(labels: _Labels, label: int) -> None:
     """Add a label to its vertex's list, which moves to twice the room whenever it is full."""
     vertex = labels.rows[label, _VERTEX]
@@ -229,7 +229,7 @@ def _settle(labels: _Labels, label: int) -> None:
     labels.settled[vertex, 1] += 1
 
 
-@subroutine
+@borrowing
 def _trace_back(rows: NDArray[np.int64], label: int, pending: NDArray[np.int64], tree: Design) -> None:
     pending[0], count = label, 1
     while count:
@@ -243,7 +243,7 @@ def _trace_back(rows: NDArray[np.int64], label: int, pending: NDArray[np.int64],
             count += 1
 
 
-@kernel
+@borrowing_kernel
 def _search(graph: Graph, guide: _Guide, labels: _Labels, tree: Design, stop: NDArray[np.uint8]) -> int:
     """Settle labels by excess plus reduced distance from the root, and return the last such value."""
     zero = np.int64(0)
