@@ -110,7 +110,7 @@ def _compressed(timeline: Timeline, interval: Interval, signals: Signals) -> Int
             c = max(c, amount[time])
     if fixed.n + len(fixed.tail) < _WORTH_COMPRESSING * terminals:
         return interval
-    network = shrink(fixed, touched, c, signals)
+    network = shrink(fixed, touched, np.int64(c), signals)
     for time in range(begin, end):
         u[time], v[time] = network.vertex_of[u[time]], network.vertex_of[v[time]]
     return Interval(begin, end, network.graph)

@@ -46,7 +46,9 @@ def test_existing_links_are_free_and_kept_and_further_copies_are_bought(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_best_effort_grants_what_the_network_allows_from_the_best_root(seed):
+@pytest.mark.parametrize("direct_work", [0, 10**9])
+def test_best_effort_grants_what_the_network_allows_from_the_best_root(seed, direct_work, monkeypatch):
+    monkeypatch.setattr("twdp.best_effort._DIRECT_WORK", direct_work)
     problem = random_problem(seed, 7, 8, feasible=False)
     asked = {v: d for v, d in enumerate(problem.demand.tolist()) if d}
     root = problem.root if seed % 3 == 0 else None
