@@ -9,7 +9,7 @@ The first six terminals choose the bit within a word, and the others choose the 
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline
 from sparsifiers._lanes import LANES, Lanes, as_lanes, filled
 from sparsifiers._machine import Pointer, at, int64, lowest_bit, popcount
 
@@ -39,17 +39,17 @@ def _routes() -> NDArray[np.int64]:
 _ROUTES = _routes()
 
 
-@inline
+@borrowing_inline
 def word_count(k: int) -> int:
     return 1 << max(k - 6, 0)
 
 
-@inline
+@borrowing_inline
 def used_bits(k: int) -> int:
     return -1 if k >= 6 else (1 << (1 << k)) - 1
 
 
-@inline
+@borrowing_inline
 def glued_word(first: Pointer, second: Pointer, level: int, words: int) -> int:
     """One word of plane `level` of the sum of two functions; the pointers are at that word of plane 0."""
     word = first[level * words] | second[level * words]
@@ -58,7 +58,7 @@ def glued_word(first: Pointer, second: Pointer, level: int, words: int) -> int:
     return word
 
 
-@inline
+@borrowing_inline
 def without_last(word: Lanes, k: int, kept: int) -> Lanes:
     """Minimise over terminals `kept` .. `k` − 1 within a word. The caller clears the unused bits."""
     for terminal in range(min(k, 6) - 1, kept - 1, -1):
@@ -66,7 +66,7 @@ def without_last(word: Lanes, k: int, kept: int) -> Lanes:
     return word
 
 
-@inline
+@borrowing_inline
 def _gather(bits: int, mask: int) -> int:
     """The bits under `mask`, packed to the right."""
     packed, position = 0, 0
@@ -77,7 +77,7 @@ def _gather(bits: int, mask: int) -> int:
     return packed
 
 
-@inline
+@borrowing_inline
 def _route(words: Pointer, count: int, places: int, k: int, projecting: int) -> None:
     steps, lanes = at(_ROUTES, 18 * (2 * (places & 63 | 1 << min(k, 6)) + projecting)), as_lanes(words)
     for i in range((count + LANES - 1) // LANES):
@@ -88,7 +88,7 @@ def _route(words: Pointer, count: int, places: int, k: int, projecting: int) -> 
         lanes[i] = word
 
 
-@subroutine
+@borrowing
 def lift(
     source: Pointer, step: int, target: Pointer, rows: int, interleaved: int, planes: int, places: int, k: int
 ) -> None:
@@ -110,7 +110,7 @@ def lift(
         _route(target, (rows + lanes - 1 & -lanes) * length, places, k, int64(0))
 
 
-@subroutine
+@borrowing
 def project(source: Pointer, target: Pointer, planes: int, places: int, k: int) -> None:
     """Keep those of the `k` terminals that `places` marks, and minimise over the sides of the others.
 
@@ -131,7 +131,7 @@ def project(source: Pointer, target: Pointer, planes: int, places: int, k: int) 
             )
 
 
-@inline
+@borrowing_inline
 def glue(first: Pointer, second: Pointer, target: Pointer, c: int, words: int) -> None:
     """The signature of the union of two graphs that share only their terminals: the capped sum."""
     for level in range(c):
@@ -139,7 +139,7 @@ def glue(first: Pointer, second: Pointer, target: Pointer, c: int, words: int) -
             target[level * words + word] = glued_word(at(first, word), at(second, word), level, words)
 
 
-@inline
+@borrowing_inline
 def complement(source: Pointer, target: Pointer, c: int, k: int) -> None:
     """`c` minus the function."""
     words = word_count(k)
@@ -148,7 +148,7 @@ def complement(source: Pointer, target: Pointer, c: int, k: int) -> None:
             target[level * words + word] = ~source[(c - 1 - level) * words + word] & used_bits(k)
 
 
-@inline
+@borrowing_inline
 def at_least(first: Pointer, second: Pointer, ceiling: Pointer, length: int) -> bool:
     """Whether `first` ≥ `second` on every subset. Here and below, values are first capped at `ceiling`."""
     i = 0
@@ -157,7 +157,7 @@ def at_least(first: Pointer, second: Pointer, ceiling: Pointer, length: int) -> 
     return i == length
 
 
-@inline
+@borrowing_inline
 def same(first: Pointer, lane: Pointer, ceiling: Pointer, length: int) -> bool:
     """Whether `first` equals the planes in one lane of an interleaved block."""
     i = 0
@@ -166,7 +166,7 @@ def same(first: Pointer, lane: Pointer, ceiling: Pointer, length: int) -> bool:
     return i == length
 
 
-@inline
+@borrowing_inline
 def digest(block: Pointer, ceiling: Pointer, length: int) -> Lanes:
     """A 31-bit hash of each lane: a sum of products of half words, which vector units multiply quickly."""
     state, key = filled(0), _MIXER
@@ -177,7 +177,7 @@ def digest(block: Pointer, ceiling: Pointer, length: int) -> Lanes:
     return ((state ^ state >> 32) & 0xFFFFFFFF) * 0x9E3779B1 >> 24 & 0x7FFFFFFF
 
 
-@inline
+@borrowing_inline
 def total(planes: Pointer, ceiling: Pointer, length: int) -> int:
     """The sum of all values: it grows strictly with `at_least`."""
     bits = 0

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from sparsifiers._machine import Pointer, at, int64
 
 _LONG_SEARCH = 128
@@ -36,7 +36,7 @@ class Flow(NamedTuple):
     """The arcs that the current vertex's paths took."""
 
 
-@inline
+@borrowing_inline
 def _search(flow: Flow, source: int, limit: int) -> tuple[int, int, int]:
     """Breadth first.
 
@@ -56,7 +56,7 @@ def _search(flow: Flow, source: int, limit: int) -> tuple[int, int, int]:
     return -1, seen, work
 
 
-@subroutine
+@borrowing
 def _paths(flow: Flow, source: int, wanted: int, limit: int, degree: Pointer) -> tuple[int, int, int, int]:
     """Route up to `wanted` units to the sinks, and take them back again.
 
@@ -96,7 +96,7 @@ def _paths(flow: Flow, source: int, wanted: int, limit: int, degree: Pointer) ->
     return found, seen * (total < limit), total, hub
 
 
-@kernel
+@borrowing_kernel
 def _connectivity(
     ends: NDArray[np.int32],
     root: int,

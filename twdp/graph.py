@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 
 
 class Adjacency(NamedTuple):
@@ -19,7 +19,7 @@ class Adjacency(NamedTuple):
     edge: NDArray[np.int32]
 
 
-@kernel
+@borrowing_kernel
 def fill_adjacency(tail: NDArray[np.int32], head: NDArray[np.int32], lists: Adjacency) -> None:
     """Write into `lists`, of `n + 1`, `2m` and `2m` entries. For kernels that rebuild them in place."""
     start, neighbour, edge = lists
@@ -50,7 +50,7 @@ def adjacency(n: int, tail: NDArray[np.int32], head: NDArray[np.int32]) -> Adjac
     return lists
 
 
-@inline
+@borrowing_inline
 def find(leader: NDArray[np.int32], vertex: int) -> int:
     """The representative of `vertex`'s set. `leader` starts as `arange(n)`."""
     current = np.int64(vertex)
@@ -60,7 +60,7 @@ def find(leader: NDArray[np.int32], vertex: int) -> int:
     return current  # type: ignore[return-value]
 
 
-@inline
+@borrowing_inline
 def union(leader: NDArray[np.int32], u: int, v: int) -> bool:
     """Merge two sets under the representative of `u`'s. Return whether they were apart."""
     kept, absorbed = find(leader, u), find(leader, v)
@@ -68,7 +68,7 @@ def union(leader: NDArray[np.int32], u: int, v: int) -> bool:
     return kept != absorbed
 
 
-@subroutine
+@borrowing
 def heap_push(keys: NDArray[np.generic], items: NDArray[np.int32], size: int, key: float, item: int) -> int:
     """Add to the min-heap in the first `size` entries, which must have room. Return the new size.
 
@@ -82,7 +82,7 @@ def heap_push(keys: NDArray[np.generic], items: NDArray[np.int32], size: int, ke
     return size + 1
 
 
-@subroutine
+@borrowing
 def heap_pop(keys: NDArray[np.generic], items: NDArray[np.int32], size: int) -> int:
     """Remove the least entry, which the caller has read at position 0. Return the new size."""
     size -= 1

@@ -6,14 +6,14 @@ Once a graph outgrows the processor's caches, every pass over it gains more than
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import kernel
+from sparsifiers._jit import borrowing_kernel
 from twdp.graph import Adjacency, adjacency
 from twdp.problem import Problem
 
 WORTHWHILE_EDGES = 100_000
 
 
-@kernel
+@borrowing_kernel
 def _depth_first(
     lists: Adjacency, number: NDArray[np.int32], edges: NDArray[np.int32], stack: NDArray[np.int32]
 ) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel
+from sparsifiers._jit import borrowing_inline, borrowing_kernel
 from sparsifiers._machine import at
 from twdp.dp.estimate import Model, join_seconds, table_size
 from twdp.dp.tree import BOUNDARY, CHILDREN, LOW, SIZE, JoinTree, merge
@@ -27,7 +27,7 @@ class Forecast(NamedTuple):
     seconds: NDArray[np.float64]
 
 
-@kernel
+@borrowing_kernel
 def _forecast(tree: JoinTree, model: Model, result: Forecast, spare: NDArray[np.int64]) -> None:
     count, width = tree.nodes.shape
     nodes, degree = at(tree.nodes, 0), at(tree.degree, 0)
@@ -51,14 +51,14 @@ def forecast(tree: JoinTree, model: Model) -> Forecast:
     return result
 
 
-@inline
+@borrowing_inline
 def _next(random: int) -> int:
     random ^= random << 13
     random ^= random >> 7 & (1 << 57) - 1
     return random ^ random << 17
 
 
-@kernel
+@borrowing_kernel
 def _anneal(
     tree: JoinTree,
     model: Model,

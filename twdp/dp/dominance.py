@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparsifiers import planes
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline
 from sparsifiers._lanes import LANES, aligned, as_lanes
 from sparsifiers._machine import Pointer, at, int64, lowest_bit
 from twdp.dp.join import COST, ORIGIN, STATE, STOPPED, Target
@@ -13,7 +13,7 @@ _BLOCK = 2 * LANES
 _SAMPLES = 400
 
 
-@subroutine
+@borrowing
 def _sort(keys: Pointer, items: Pointer, count: int, spare: Pointer) -> None:
     """Sort non-negative keys stably, and the items with them. `spare` has 2 · `count` + 257 words."""
     if count <= _FEW:
@@ -44,7 +44,7 @@ def _sort(keys: Pointer, items: Pointer, count: int, spare: Pointer) -> None:
         shift += bits
 
 
-@inline
+@borrowing_inline
 def _order(target: Target, count: int, length: int, order: Pointer, keys: Pointer, spare: Pointer) -> None:
     """Cheapest first, and among equal costs a state before those that it dominates."""
     for i in range(count):
@@ -62,14 +62,14 @@ def _order(target: Target, count: int, length: int, order: Pointer, keys: Pointe
         first = end
 
 
-@inline
+@borrowing_inline
 def _turned(word: int, index: int) -> int:
     """The word rotated by an amount that depends on its index, so that short planes fill a fingerprint."""
     by = np.uint64(16 * index + 8 * (index >> 2) + 3 * (index >> 3) & 63)
     return int64(np.uint64(word) << by | np.uint64(word) >> (-by & np.uint64(63)))
 
 
-@inline
+@borrowing_inline
 def _fingerprint(state: Pointer, masks: Pointer, length: int) -> int:
     """At most 64 chosen bits of a state. A dominating state has all of them too."""
     bits = 0
@@ -78,7 +78,7 @@ def _fingerprint(state: Pointer, masks: Pointer, length: int) -> int:
     return bits
 
 
-@subroutine
+@borrowing
 def _choose_bits(target: Target, order: Pointer, count: int, length: int, masks: Pointer) -> None:
     """Sample pairs of candidates, and add a bit whenever the bits so far fail to tell a pair apart."""
     takes_all = count <= _FEW or length << min(target.kept, 6) <= 96
@@ -101,7 +101,7 @@ def _choose_bits(target: Target, order: Pointer, count: int, length: int, masks:
                 break
 
 
-@inline
+@borrowing_inline
 def _is_dominated(
     state: Pointer, bits: int, table: Pointer, prints: Pointer, kept: int, ceiling: Pointer, length: int
 ) -> bool:
@@ -118,7 +118,7 @@ def _is_dominated(
     return False
 
 
-@subroutine
+@borrowing
 def undominated(
     target: Target, count: int, length: int, table: Pointer, origins: Pointer, stop: Pointer
 ) -> int:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline
 from sparsifiers._machine import Pointer
 from twdp.dp.tree import BOUNDARY, LOW, PAID, SIZE
 from twdp.problem import Problem
@@ -60,7 +60,7 @@ def model_for(problem: Problem) -> Model:
     return _model(problem.c, has_mixed_demands(problem))
 
 
-@subroutine
+@borrowing
 def table_size(part: Pointer, degree: Pointer, weight: Pointer, offset: float, per_edge: float) -> float:
     if part[PAID] <= 1:
         return 1.0 + part[PAID]
@@ -73,7 +73,7 @@ def table_size(part: Pointer, degree: Pointer, weight: Pointer, offset: float, p
     return math.exp(freedom * choices / math.sqrt(freedom * freedom + choices * choices))
 
 
-@inline
+@borrowing_inline
 def join_seconds(first: float, second: float, result: float, span: int, c: int) -> float:
     """Pairs are joined eight at a time, and each row that survives is compared with those before it."""
     words, pairs = c << max(span - 7, 0), min(first, second) * (max(first, second) + 4)

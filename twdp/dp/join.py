@@ -7,7 +7,7 @@ A candidate row starts with its origin too: the rows of the two tables that it c
 from typing import NamedTuple
 
 from sparsifiers import planes
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline
 from sparsifiers._lanes import LANES, as_lanes, filled
 from sparsifiers._machine import Pointer, at, int64, lowest_bit
 from twdp.dp import state
@@ -43,7 +43,7 @@ class Target(NamedTuple):
     """Aligned room for the costs, hashes and states of one block of pairs."""
 
 
-@inline
+@borrowing_inline
 def _join_and_forget(
     row: Pointer,
     block: Pointer,
@@ -70,7 +70,7 @@ def _join_and_forget(
     return reaching
 
 
-@subroutine
+@borrowing
 def _widen(slots: Pointer, size: int) -> None:
     """Double an open-addressed table of `hash << 32 | candidate`, using the space behind it."""
     old = at(slots, 2 * size)
@@ -84,7 +84,7 @@ def _widen(slots: Pointer, size: int) -> None:
             slots[slot] = old[i]
 
 
-@inline
+@borrowing_inline
 def _slot(target: Target, size: int, digest: int, lane: Pointer, length: int) -> Pointer:
     """The slot of the candidate with this state, or else the empty one where it belongs."""
     slot = digest & size - 1
@@ -96,7 +96,7 @@ def _slot(target: Target, size: int, digest: int, lane: Pointer, length: int) ->
     return at(target.slots, slot)
 
 
-@inline
+@borrowing_inline
 def _pairs(
     short: Operand,
     long: Operand,
@@ -161,7 +161,7 @@ def _pairs(
     return count
 
 
-@subroutine
+@borrowing
 def join(left: Operand, right: Operand, target: Target, stop: Pointer, c: int, span: int) -> int:
     """The number of distinct completable states, each at its least cost, or FULL or STOPPED."""
     short, long = (left, right) if left.size < right.size else (right, left)

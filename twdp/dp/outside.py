@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsifiers import planes
-from sparsifiers._jit import kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_kernel
 from sparsifiers._lanes import LANES, aligned
 from sparsifiers._machine import Pointer, at, int64, popcount
 from twdp.dp import state
@@ -27,7 +27,7 @@ class Limits(NamedTuple):
     ceiling: NDArray[np.int64]
 
 
-@subroutine
+@borrowing
 def _combine(
     first: Pointer,
     first_places: int,
@@ -49,7 +49,7 @@ def _combine(
     planes.project(joined, target, 2 * c, places, k)
 
 
-@kernel
+@borrowing_kernel
 def _needs(
     schedule: NDArray[np.int32],
     bought: NDArray[np.bool_],

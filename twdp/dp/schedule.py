@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import inline, kernel
+from sparsifiers._jit import borrowing_inline, borrowing_kernel
 from sparsifiers._machine import Pointer, at, int64
 from twdp.dp.tree import BOUNDARY, CHILDREN, LOW, SIZE, JoinTree
 from twdp.problem import Problem
@@ -33,17 +33,17 @@ class Schedule(NamedTuple):
     """No join has more terminals."""
 
 
-@inline
+@borrowing_inline
 def is_leaf(steps: Pointer, step: int) -> bool:
     return steps[step * FIELDS + FIRST] == step
 
 
-@inline
+@borrowing_inline
 def left_child(steps: Pointer, step: int) -> int:
     return int64(steps[(step - 1) * FIELDS + FIRST]) - 1
 
 
-@inline
+@borrowing_inline
 def _holds(part: Pointer, vertex: int) -> bool:
     found = False
     for i in range(part[SIZE]):
@@ -51,7 +51,7 @@ def _holds(part: Pointer, vertex: int) -> bool:
     return found
 
 
-@inline
+@borrowing_inline
 def _postorder(nodes: Pointer, width: int, top: int, steps: Pointer, stack: Pointer) -> None:
     """Fill NODE and FIRST, from the last step backwards."""
     stack[0], depth = top, 1
@@ -66,7 +66,7 @@ def _postorder(nodes: Pointer, width: int, top: int, steps: Pointer, stack: Poin
         steps[step * FIELDS + FIRST] = step if leaf else steps[left_child(steps, step) * FIELDS + FIRST]
 
 
-@inline
+@borrowing_inline
 def _places(part: Pointer, other: Pointer, rank: Pointer, root: int) -> int:
     """The positions of a part's terminals among those of both parts."""
     places = 0
@@ -81,7 +81,7 @@ def _places(part: Pointer, other: Pointer, rank: Pointer, root: int) -> int:
     return places
 
 
-@kernel
+@borrowing_kernel
 def _lay_out(tree: JoinTree, demand: NDArray[np.int32], schedule: Schedule, stack: NDArray[np.int32]) -> None:
     count, width = tree.nodes.shape
     nodes, steps, rank = at(tree.nodes, 0), at(schedule.steps, 0), at(schedule.rank, 0)

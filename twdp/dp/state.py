@@ -11,17 +11,17 @@ inclusion. Demands enter at the leaves only: gluing carries them along.
 """
 
 from sparsifiers import planes
-from sparsifiers._jit import inline, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline
 from sparsifiers._machine import Pointer, at
 
 
-@inline
+@borrowing_inline
 def length(c: int, k: int) -> int:
     """Words in a state."""
     return 2 * c * planes.word_count(k)
 
 
-@subroutine
+@borrowing
 def of_edge(state: Pointer, c: int, k: int, demands: Pointer, bought: int) -> None:
     """The state of one edge, on its `k` ends other than the root."""
     for level in range(2 * c):
@@ -34,7 +34,7 @@ def of_edge(state: Pointer, c: int, k: int, demands: Pointer, bought: int) -> No
             state[c + level] |= 1 << subset
 
 
-@inline
+@borrowing_inline
 def joined_word(first: Pointer, second: Pointer, plane: int, c: int, words: int) -> int:
     """One word of the state of two parts together; the pointers are at that word of plane 0."""
     if plane < c:
@@ -45,14 +45,14 @@ def joined_word(first: Pointer, second: Pointer, plane: int, c: int, words: int)
     )
 
 
-@subroutine
+@borrowing
 def join(first: Pointer, second: Pointer, state: Pointer, c: int, words: int) -> None:
     for plane in range(2 * c):
         for word in range(words):
             state[plane * words + word] = joined_word(at(first, word), at(second, word), plane, c, words)
 
 
-@inline
+@borrowing_inline
 def counterpart(state: Pointer, target: Pointer, c: int, k: int) -> None:
     """The least that the rest of the graph must offer to complete a design in this state."""
     half = c * planes.word_count(k)

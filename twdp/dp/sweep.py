@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsifiers import planes
-from sparsifiers._jit import inline, kernel
+from sparsifiers._jit import borrowing_inline, borrowing_kernel
 from sparsifiers._lanes import LANES, aligned
 from sparsifiers._machine import Pointer, at, int64, popcount
 from twdp.dp import state
@@ -38,7 +38,7 @@ class Program(NamedTuple):
     traced: NDArray[np.int64]
 
 
-@inline
+@borrowing_inline
 def _leaf(row: Pointer, cost: int, c: int, floor: Pointer, table: Pointer) -> int:
     """The edge skipped, unless it is free or indispensable, and then bought."""
     count = 0
@@ -50,13 +50,13 @@ def _leaf(row: Pointer, cost: int, c: int, floor: Pointer, table: Pointer) -> in
     return count
 
 
-@inline
+@borrowing_inline
 def _operand(end: Pointer, count: int, places: int, lifted: Pointer, c: int, shift: int) -> Operand:
     row_length = 1 + state.length(c, popcount(places))
     return Operand(at(end, -count * row_length), row_length, count, places, aligned(lifted), shift)
 
 
-@inline
+@borrowing_inline
 def _move(
     table: Pointer, origins: Pointer, count: int, row_length: int, beam: int, rows: Pointer, trace: Pointer
 ) -> int:
@@ -70,7 +70,7 @@ def _move(
     return size
 
 
-@kernel
+@borrowing_kernel
 def sweep(
     program: Program,
     end: int,
@@ -137,7 +137,7 @@ def sweep(
     return PAUSED
 
 
-@kernel
+@borrowing_kernel
 def trace_back(
     program: Program,
     begin: int,

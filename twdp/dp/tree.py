@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decompositions.bags import Bags
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from sparsifiers._machine import Pointer, at, int64, popcount
 from twdp.problem import Problem
 
@@ -31,7 +31,7 @@ class JoinTree(NamedTuple):
     root: int
 
 
-@inline
+@borrowing_inline
 def merge(first: Pointer, second: Pointer, part: Pointer, degree: Pointer, room: int) -> int:
     """Write the boundary of two parts' union. Return how many vertices the join spans, at most `room` + 1."""
     i, j, size, span = 0, 0, 0, 0
@@ -47,7 +47,7 @@ def merge(first: Pointer, second: Pointer, part: Pointer, degree: Pointer, room:
     return span + (i < first[SIZE] or j < second[SIZE])
 
 
-@inline
+@borrowing_inline
 def _bag_mask(part: Pointer, position: Pointer) -> int:
     mask = 0
     for i in range(part[SIZE]):
@@ -55,7 +55,7 @@ def _bag_mask(part: Pointer, position: Pointer) -> int:
     return mask
 
 
-@inline
+@borrowing_inline
 def _closest_pair(masks: Pointer, count: int) -> tuple[int, int]:
     """The two parts whose join spans the fewest vertices, and then the smallest two."""
     best, pair = 1 << 30, (0, 1)
@@ -67,7 +67,7 @@ def _closest_pair(masks: Pointer, count: int) -> tuple[int, int]:
     return pair
 
 
-@subroutine
+@borrowing
 def _combine(
     nodes: Pointer, step: int, degree: Pointer, position: Pointer, queue: Pointer, item: int, pool: Pointer
 ) -> int:
@@ -98,7 +98,7 @@ def _combine(
     return parts[0]
 
 
-@kernel
+@borrowing_kernel
 def _bottom_up(
     parent: NDArray[np.int32], top: int, order: NDArray[np.int32], waiting: NDArray[np.int32]
 ) -> None:
@@ -120,7 +120,7 @@ def _bottom_up(
                 waiting[bag] -= 1
 
 
-@kernel
+@borrowing_kernel
 def _build(
     problem: Problem,
     bags: Bags,
@@ -164,7 +164,7 @@ def _build(
     return True
 
 
-@kernel
+@borrowing_kernel
 def _heaviest_root(
     bags: Bags, demand: NDArray[np.int32], c: int, load: NDArray[np.float64]
 ) -> tuple[int, int]:

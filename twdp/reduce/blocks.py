@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from sparsifiers._jit import kernel
+from sparsifiers._jit import borrowing_kernel
 from twdp.graph import Adjacency
 from twdp.reduce.draft import DELETED, Draft, compacted, lists_of, pointers
 
 
-@kernel
+@borrowing_kernel
 def _search(lists: Adjacency, root: int, order: Any, rank: Any, low: Any, parent: Any, slot: Any) -> int:
     """Depth first. Return how many were reached. Ranks start at 1; `low` is the least next to a subtree."""
     vertex, reached = root, 1
@@ -32,7 +32,7 @@ def _search(lists: Adjacency, root: int, order: Any, rank: Any, low: Any, parent
     return reached
 
 
-@kernel
+@borrowing_kernel
 def _glue(arrays: Draft, order: Any, rank: Any, low: Any, parent: Any, gate: Any) -> None:
     """A vertex stays in its block nearest the root. Its `gate` is where that block is entered."""
     draft = pointers(arrays)

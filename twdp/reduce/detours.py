@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from sparsifiers._machine import Pointer, at
 from twdp.graph import Adjacency, find, heap_pop, heap_push, union
 from twdp.reduce.draft import DELETED, Draft, compacted, force, lists_of, pointers
@@ -36,12 +36,12 @@ class Search(NamedTuple):
     """The most slots that one search may look at. No vertex of higher degree is passed through."""
 
 
-@inline
+@borrowing_inline
 def _degree(search: Search, vertex: int) -> int:
     return int(search.start[vertex + 1] - search.start[vertex])
 
 
-@subroutine
+@borrowing
 def _shortest(draft: Draft, search: Search, edge: int, source: int, target: int, radius: int) -> int:
     """The length of a short detour not yet taken, left in `via`, or −1 if none within `radius` was found."""
     distance, best, scans = search.distance, -1, search.scans
@@ -69,7 +69,7 @@ def _shortest(draft: Draft, search: Search, edge: int, source: int, target: int,
     return best
 
 
-@inline
+@borrowing_inline
 def _detours(draft: Draft, search: Search, edge: int, u: int, v: int, wanted: int) -> int:
     """Take `wanted` detours, shortest first. Return how many edges are `taken`, `edge` included, or 0."""
     allowance, taken = draft.cost[edge], 0
@@ -94,7 +94,7 @@ def _detours(draft: Draft, search: Search, edge: int, u: int, v: int, wanted: in
     return taken
 
 
-@inline
+@borrowing_inline
 def _test_edge(draft: Draft, search: Search, leader: Pointer, edge: int, u: int, v: int) -> None:
     free = draft.cost[edge] == 0
     wanted = min(draft.cap[u], draft.cap[v]) - free
@@ -112,7 +112,7 @@ def _test_edge(draft: Draft, search: Search, leader: Pointer, edge: int, u: int,
         draft.cost[edge] = DELETED
 
 
-@inline
+@borrowing_inline
 def _prepare(draft: Draft, search: Search) -> None:
     for vertex in range(draft.n):
         least = second = search.distance[vertex] = _FAR
@@ -122,7 +122,7 @@ def _prepare(draft: Draft, search: Search) -> None:
         search.least[vertex], search.second[vertex] = least, second
 
 
-@inline
+@borrowing_inline
 def _contract(draft: Draft, leader: Pointer) -> None:
     for vertex in range(draft.n):
         kept = find(leader, vertex)
@@ -131,7 +131,7 @@ def _contract(draft: Draft, leader: Pointer) -> None:
         draft.tail[edge], draft.head[edge] = leader[draft.tail[edge]], leader[draft.head[edge]]
 
 
-@kernel
+@borrowing_kernel
 def _test_all(
     arrays: Draft, lists: Adjacency, scans: int, leader: Any, long: Any, short: Any, stop: Any
 ) -> None:

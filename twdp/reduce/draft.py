@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from sparsifiers._machine import at
 from twdp.graph import Adjacency, adjacency
 from twdp.problem import Problem, make_problem
@@ -54,7 +54,7 @@ def lists_of(draft: Draft) -> Adjacency:
     return adjacency(draft.n, draft.tail[: draft.m], draft.head[: draft.m])
 
 
-@inline
+@borrowing_inline
 def pointers(draft: Draft) -> Draft:
     return Draft(
         at(draft.tail, 0),
@@ -71,7 +71,7 @@ def pointers(draft: Draft) -> Draft:
     )
 
 
-@subroutine
+@borrowing
 def force(draft: Draft, edge: int) -> None:
     """Pay for `edge` now. It stays in the graph, free."""
     member = draft.member[edge]
@@ -80,7 +80,7 @@ def force(draft: Draft, edge: int) -> None:
     draft.member[edge], draft.cost[edge] = -1, 0
 
 
-@inline
+@borrowing_inline
 def absorb(draft: Draft, edge: int, other: int) -> None:
     """Let `edge` stand for `other` as well, and delete that."""
     ours, theirs, ring = draft.member[edge], draft.member[other], draft.next_member
@@ -92,7 +92,7 @@ def absorb(draft: Draft, edge: int, other: int) -> None:
     draft.cost[other] = DELETED
 
 
-@kernel
+@borrowing_kernel
 def _compact(arrays: Draft, number: Any) -> tuple[int, int, int]:
     draft, n, m = pointers(arrays), 0, 0
     number[draft.root] = 1
@@ -117,7 +117,7 @@ def compacted(draft: Draft) -> Draft:
     return draft._replace(n=n, m=m, root=root)
 
 
-@kernel
+@borrowing_kernel
 def _write_images(draft: Draft, image: Any) -> None:
     for edge in range(draft.m):
         member = draft.member[edge]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsifiers._jit import inline, kernel, subroutine
+from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
 from sparsifiers._machine import Pointer, at
 from twdp.graph import Adjacency, find
 from twdp.reduce.draft import DELETED, Draft, absorb, compacted, force, lists_of, pointers
@@ -35,7 +35,7 @@ class Work(NamedTuple):
     """Entry 0 is the height."""
 
 
-@subroutine
+@borrowing
 def _touch(work: Work, vertex: int) -> None:
     if work.patience[vertex] == 1:
         work.stack[0] += 1
@@ -44,7 +44,7 @@ def _touch(work: Work, vertex: int) -> None:
         work.patience[vertex] -= 1
 
 
-@inline
+@borrowing_inline
 def _add_to_bundle(draft: Draft, work: Work, edge: int, other: int, cap: int) -> None:
     """Insert by cost, and delete the dearest edge of a bundle that has more than `cap`."""
     link, size = at(work.cheapest, other), work.size[other]
@@ -59,7 +59,7 @@ def _add_to_bundle(draft: Draft, work: Work, edge: int, other: int, cap: int) ->
         _touch(work, other)
 
 
-@subroutine
+@borrowing
 def _bundle(draft: Draft, work: Work, vertex: int) -> tuple[int, int]:
     """Sort the vertex's edges into bundles. Return the numbers of neighbours and of edges."""
     slots, kept, count, degree = at(work.slots, work.start[vertex]), 0, 0, 0
@@ -77,7 +77,7 @@ def _bundle(draft: Draft, work: Work, vertex: int) -> tuple[int, int]:
     return count, degree
 
 
-@subroutine
+@borrowing
 def _force_prefix(draft: Draft, work: Work, other: int, length: int, demand: int) -> None:
     """Force the cheapest `length` edges to `other`, which then has `demand` paths in any case."""
     edge = np.int64(work.cheapest[other])
@@ -91,7 +91,7 @@ def _force_prefix(draft: Draft, work: Work, other: int, length: int, demand: int
         _touch(work, other)
 
 
-@inline
+@borrowing_inline
 def _can_hand_over(draft: Draft, work: Work, demand: int, near: int, far: int) -> bool:
     """Whether some optimal design buys `demand` edges to `near`, one of only two neighbours."""
     if work.size[near] < demand:
@@ -104,7 +104,7 @@ def _can_hand_over(draft: Draft, work: Work, demand: int, near: int, far: int) -
     return bool(draft.cost[edge] == 0)
 
 
-@inline
+@borrowing_inline
 def _bypass(draft: Draft, work: Work, u: int, w: int) -> None:
     """Join the bundles to `u` and `w` in series, cheapest with cheapest."""
     edge, other = np.int64(work.cheapest[u]), np.int64(work.cheapest[w])
@@ -114,7 +114,7 @@ def _bypass(draft: Draft, work: Work, u: int, w: int) -> None:
         edge, other = np.int64(work.dearer[edge]), np.int64(work.dearer[other])
 
 
-@inline
+@borrowing_inline
 def _remove(draft: Draft, work: Work, vertex: int, count: int) -> None:
     """Delete the edges that still end at `vertex`."""
     for i in range(work.degree[vertex]):
@@ -126,7 +126,7 @@ def _remove(draft: Draft, work: Work, vertex: int, count: int) -> None:
         _touch(work, np.int64(work.neighbours[i]))
 
 
-@subroutine
+@borrowing
 def _examine(draft: Draft, work: Work, vertex: int) -> None:
     count, degree = _bundle(draft, work, vertex)
     demand = np.int64(draft.demand[vertex])
@@ -154,7 +154,7 @@ def _examine(draft: Draft, work: Work, vertex: int) -> None:
     work.patience[vertex] = 0 if removable else 1 + degree // _SLOTS_PER_CHANGE
 
 
-@kernel
+@borrowing_kernel
 def _examine_all(arrays: Draft, lists: Adjacency, successor: Any, space: Any, stop: Any) -> None:
     draft, row = pointers(arrays), arrays.n + 1
     work = Work(

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import kernel
+from sparsifiers._jit import borrowing_kernel
 from twdp.graph import find, union
 from twdp.problem import Problem, make_problem
 
 
-@kernel
+@borrowing_kernel
 def _label_components(tail: Any, head: Any, root: int, leader: Any) -> None:
     for edge in range(len(tail)):
         if tail[edge] != root and head[edge] != root:
