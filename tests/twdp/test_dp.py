@@ -16,6 +16,7 @@ from twdp.dp import machine
 from twdp.dp.anneal import annealed
 from twdp.dp.estimate import model_for
 from twdp.dp.plan import make_plan, plan_exactly_on
+from twdp.dp.precompile import compile_sweep
 from twdp.dp.schedule import FIRST, KEPT, NODE, lay_out
 from twdp.dp.tree import BOUNDARY, SIZE
 from twdp.problem import make_problem
@@ -138,6 +139,12 @@ def test_capped_tables_give_a_design_but_no_proof():
         is None
     )
     assert capped.lower_bound == 0 < exact.lower_bound <= problem.cost_of(capped.design)
+
+
+def test_precompiling_builds_the_kernel_that_solves_use():
+    dp.solve(problem_on(nx.wheel_graph(6), 2, seed=0), Budget())
+    compile_sweep()
+    assert len(machine.sweep.signatures) == 1
 
 
 def test_limits_end_without_a_design(monkeypatch):

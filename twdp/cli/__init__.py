@@ -15,7 +15,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from twdp.cli.console import Exit, compile_notice, tell
+from twdp.cli.compiling import compile_notice
+from twdp.cli.console import Exit, tell
 from twdp.errors import InputError, VerificationError
 
 COMMANDS = {

@@ -1,8 +1,8 @@
 """Exit codes, and notes on standard error."""
 
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from enum import IntEnum
 
 
@@ -31,26 +31,3 @@ def tell(message: str) -> None:
 def tell_notes(notes: Iterable[str]) -> None:
     for note in notes:
         tell(f"note: {note}")
-
-
-@contextmanager
-def compile_notice() -> Iterator[None]:
-    """Say once that Numba is compiling. Loading from its cache raises no such event."""
-    from numba.core import caching, event
-
-    class Notice(event.Listener):
-        told = False
-
-        def on_start(self, started: event.Event) -> None:
-            if not self.told and started.data["dispatcher"].py_func.__module__.split(".")[0] != "numba":
-                self.told = True
-                if isinstance(started.data["dispatcher"]._cache, caching.NullCache):
-                    tell("compiling; set NUMBA_CACHE_DIR to a writable folder to do this only once")
-                else:
-                    tell("compiling for first use; later runs start at once")
-
-        def on_end(self, ended: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):
-        yield

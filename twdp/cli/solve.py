@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from twdp.cli import options
+from twdp.cli.compiling import sweep_compiled_aside
 from twdp.cli.console import Exit, tell
 from twdp.errors import InputError
 
@@ -72,7 +74,8 @@ def run(arguments: Namespace) -> int:
     from twdp.solver import solve
 
     decomposition = None if arguments.td is None else _decomposition(arguments.td, instance)
-    with progress() as observer:
+    uses_dp = arguments.method in ("auto", "dp")
+    with progress() as observer, sweep_compiled_aside() if uses_dp else nullcontext():
         result = solve(
             instance,
             arguments.method,
