@@ -97,3 +97,8 @@ def test_the_command_writes_what_the_library_generates(tmp_path, capsys):
     assert main([*words, "-o", str(path)]) == 0 and path.read_text() == printed
     assert main(["generate", "grid", "-c", "5", "-o", str(path)]) == 2 and path.read_text() == printed
     assert "lower c" in capsys.readouterr().err
+
+
+def test_the_command_refuses_a_name_of_another_format(tmp_path, capsys):
+    assert main(["generate", "ktree", "-o", str(tmp_path / "g.csv")]) == 2
+    assert "plain STP" in capsys.readouterr().err and not list(tmp_path.iterdir())

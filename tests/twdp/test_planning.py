@@ -96,3 +96,18 @@ def test_an_existing_link_without_a_cost_gets_no_further_copy():
         (2, 7),
     ]
     assert "1 existing link without a cost" in instance.notes[0]
+
+
+def test_replacing_given_demands_is_noted():
+    graph, demands = nx.cycle_graph(4), {0: 2, 1: 2, 2: 1}
+    assert not twdp.Instance.from_networkx(graph, demands=demands, cost="unit").notes
+    instance = twdp.Instance.from_networkx(graph, c=2, demands=demands, cost="unit")
+    assert instance.demand.tolist() == [2, 2, 2, 0] and "replaces the differing demands" in instance.notes[0]
+
+
+@pytest.mark.parametrize(("axes", "notes"), [(("x", "y"), 1), (("lon", "lat"), 0)])
+def test_reading_plain_coordinates_as_degrees_is_noted(axes, notes):
+    graph = nx.path_graph(2)
+    nx.set_node_attributes(graph, {v: dict.fromkeys(axes, v) for v in graph})
+    instance = twdp.Instance.from_networkx(graph, "all", cost="geo")
+    assert ["x as longitude" in note for note in instance.notes] == [True] * notes

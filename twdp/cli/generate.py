@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from twdp.cli import options
 from twdp.cli.console import Exit
+from twdp.errors import InputError
 
 _FAMILIES = {
     "ktree": "a random partial k-tree",
@@ -11,6 +12,7 @@ _FAMILIES = {
     "grid": "k rows",
     "rings": "rings of k vertices, each homed twice on another",
 }
+_OTHER_FORMATS = ".csv", ".tsv", ".xlsx", ".json", ".gml", ".graphml", ".gz"
 _KEYWORDS = "width", "c", "mixed", "terminal_share", "keep", "max_cost", "seed"
 
 
@@ -35,6 +37,8 @@ def run(arguments: Namespace) -> int:
     from twdp.formats.stp import stp_lines
     from twdp.generate import generate
 
+    if arguments.output is not None and arguments.output.lower().endswith(_OTHER_FORMATS):
+        raise InputError(f"generate writes plain STP, which the name {arguments.output} would hide: use .stp")
     check_outputs([arguments.output])
     instance = generate(arguments.family, arguments.vertices, **options.flags(arguments, _KEYWORDS))
     write_text(arguments.output, stp_lines(instance))

@@ -118,6 +118,8 @@ def demand_of(
         for name, value in demands.items():
             demand[vertices.find(name, "terminal")] = _whole(value, f"the demand of {quoted(name)}", least=0)
     if terminals is None and c is not None:
+        if demands is not None and len(np.unique(demand[demand > 0])) > 1:
+            network.source.note(f"c = {c} replaces the differing demands that were given")
         demand[demand > 0] = c
     return demand
 

@@ -85,6 +85,8 @@ def great_circle_costs(network: Network) -> Decimals:
         raise source.error(
             f"vertex {quoted(labels[v])} is at {degrees[v].tolist()}, not a longitude and latitude"
         )
+    if not network.coordinates.geographic:
+        source.note("--cost geo takes x as longitude and y as latitude, in degrees")
     longitude, latitude = np.radians(degrees).T
     # Points in space, since a mean of longitudes goes wrong across the date line.
     points = np.column_stack(
