@@ -42,11 +42,9 @@ def dp_or_capped(problem: Problem, plan: Plan | None, budget: Budget) -> Outcome
     """The exact DP. If it is unlikely to end in time, or runs out of memory, capped tables give a design."""
     if plan is not None and plan.seconds > budget.remaining / 2:
         outcome = _capped(problem, plan, budget.share(min(budget.remaining / 2, _CAPPED_SECONDS)))
-        return (
-            outcome
-            if outcome.is_optimal(problem)
-            else dp.follow(problem, plan, budget).combined(outcome, problem)
-        )
+        if outcome.is_optimal(problem):
+            return outcome
+        return dp.follow(problem, plan, budget).combined(outcome, problem)
     outcome = dp.follow(problem, plan, budget)
     if plan is None or outcome.design is not None or budget.expired:
         return outcome

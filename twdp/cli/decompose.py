@@ -67,8 +67,7 @@ def _check(arguments: Namespace) -> None:
         raise InputError("--validate makes no decomposition, so --exact and --time-limit do not apply")
     if arguments.json and arguments.output == "-":
         raise InputError("--json and -o - would both print to standard output")
-    if arguments.file == arguments.validate == "-":
-        raise InputError("the network and the decomposition cannot both come from standard input")
+    options.check_standard_input(arguments.file, arguments.validate)
 
 
 def _searched(network: Network, arguments: Namespace) -> tuple[Bags, int]:
