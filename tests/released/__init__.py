@@ -1,0 +1,1 @@
+"""What commit 551e70b released, and every later version keeps."""

@@ -1,0 +1,109 @@
+"""Writes `data/`: copy this folder into a checkout of commit 551e70b, and run it only there.
+
+    python -m tests.released.record
+
+`geant.stp` and the files made from it are adapted from the Internet Topology Zoo (Knight et al., 2011,
+CC BY 4.0); see instances/README.md.
+"""
+
+import json
+import pickle
+import shutil
+from contextlib import chdir
+from pathlib import Path
+
+import networkx as nx
+
+import decompositions
+import sparsifiers
+import twdp
+from tests.released import surface
+from tests.released.samples import DATA, VALLEY, content, signature, town
+from twdp.cli import main
+
+
+def run(*arguments):
+    assert main(arguments) == 0
+
+
+def save(name, entries):
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+    Path(name).write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
+
+
+def write_surface():
+    library, commands = surface.library(), surface.commands()
+    next(p for p in library["twdp.solve"]["parameters"] if p["name"] == "threads")["default"] = surface.ANY
+    commands["twdp solve"]["flags"]["--threads"]["default"] = surface.ANY
+    save("library.json", library)
+    save("commands.json", commands)
+
+
+def write_files():
+    for kind in "json", "csv", "graphml":
+        run("solve", "geant.stp", "-o", f"geant-design.{kind}")
+        run("solve", *VALLEY, "--routes", "-o", f"valley-design.{kind}")
+    run("solve", "geant.stp", "--format", "pace", "-o", "geant-design.txt")
+    run("decompose", "geant.stp", "-o", "geant.td")
+    run("sparsify", "geant.stp", "-c", "3", "-o", "sparsified.stp")
+    for path in Path("bench.json"), Path("bench.csv"):
+        path.unlink(missing_ok=True)
+        run("bench", "geant.stp", "--time-limit", "20", "-o", str(path))
+    machine = json.loads(Path("bench.json").read_text())["runs"][0]
+    for path in Path("bench.json"), Path("bench.csv"):
+        text = path.read_text().replace(machine["hardware"], "a processor, some memory")
+        path.write_text(text.replace(machine["versions"], "Python 3, twdp 0.1.0"))
+
+
+def objects():
+    graph, ring = town(), nx.cycle_graph(6)
+    instances = {
+        "geant": twdp.read("geant.stp"),
+        "valley": twdp.read("links.csv", demands="sites.csv", root="Aldwick", copies=2),
+        "town": twdp.Instance.from_networkx(graph, ["a", "c", "e"], 2, root="a", best_effort=True),
+    }
+    assert instances["town"].coordinates and instances["town"].lowered
+    results = {f"{name} result": twdp.solve(instance) for name, instance in instances.items()}
+    infeasible = twdp.solve(twdp.Instance.from_networkx(graph, ["a", "e"], 2))
+    return (
+        instances
+        | results
+        | {
+            "infeasible": infeasible,
+            "shortfall": infeasible.shortfall,
+            "edge": results["valley result"].edges[-1],
+            "routes": results["valley result"].routes(),
+            "decomposition": decompositions.decompose(graph),
+            "given decomposition": decompositions.TreeDecomposition(["abc", "acd", "de"], [-1, 0, 1]),
+            "step": decompositions.Step("state", 2, "choice"),
+            "network": sparsifiers.mimicking_network(graph, ["a", "c", "e"], 3),
+            "signature": signature(),
+            "equivalent": sparsifiers.equivalent(ring, ring, [0, 3], 2),
+            "different": sparsifiers.equivalent(ring, nx.path_graph(6), [0, 3], 2),
+            "input error": twdp.InputError("no such column"),
+            "too large": twdp.TooLargeError("too wide"),
+            "verification error": twdp.VerificationError("a demand is not met"),
+            "operation error": sparsifiers.OperationError(3, "no such edge"),
+            "invalid decomposition": decompositions.InvalidDecomposition("an edge is in no bag"),
+        }
+    )
+
+
+def write_objects():
+    made = objects()
+    Path("objects.pickle").write_bytes(pickle.dumps(made, protocol=4))
+    save("objects.json", {name: content(thing) for name, thing in made.items()})
+    designs = {name: made[name] for name in made if name.endswith("result")}
+    save("subgraphs.json", {name: content(result.subgraph()) for name, result in designs.items()})
+    save("sparsified.json", content(twdp.read("sparsified.stp")))
+
+
+if __name__ == "__main__":
+    DATA.mkdir(exist_ok=True)
+    for source in "instances/geant.stp", "docs/example/links.csv", "docs/example/sites.csv":
+        shutil.copy(DATA.parents[2] / source, DATA)
+    # Relative names keep this machine's paths out of the files.
+    with chdir(DATA):
+        write_surface()
+        write_files()
+        write_objects()

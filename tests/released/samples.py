@@ -1,0 +1,82 @@
+"""The sample files, and the public content of an object as plain data."""
+
+import json
+from pathlib import Path
+
+import networkx as nx
+
+import decompositions
+import sparsifiers
+import twdp
+
+DATA = Path(__file__).parent / "data"
+SHARED = Path(__file__).parents[3] / "shared" / "data" / "released"
+
+VALLEY = ["links.csv", "--demands", "sites.csv", "--root", "Aldwick", "--copies", "2"]
+
+
+def stored(name):
+    return json.loads((DATA / name).read_text("utf-8"))
+
+
+def town():
+    """A ring with a chord, a built edge and a spur."""
+    graph = nx.Graph()
+    for at, name in enumerate("abcde"):
+        graph.add_node(name, x=float(at), y=at * at / 2)
+    graph.add_weighted_edges_from(
+        [("a", "b", 1), ("b", "c", 2), ("c", "d", 2), ("d", "a", 3), ("a", "c", 4.5), ("d", "e", 1.25)]
+    )
+    graph.edges["a", "b"]["existing"] = True
+    return graph
+
+
+def signature():
+    return sparsifiers.Signature.of(town(), ["a", "b", "c", "e"], c=3)
+
+
+_FIELDS = {
+    twdp.Instance: "name n m c labels tail head units decimals demand root existing ids prices coordinates "
+    "lowered notes graph_data",
+    twdp.Result: "instance status method seconds cost lower_bound gap edges shortfall stopped_by notes width "
+    "largest_table",
+    twdp.Shortfall: "vertex root demand cut available",
+    decompositions.TreeDecomposition: "bags parent width height lower_bound optimal",
+    sparsifiers.MimickingNetwork: "graph vertex_of",
+    sparsifiers.Signature: "terminals c",
+    sparsifiers.Equivalence: "exact partition values",
+    sparsifiers.OperationError: "args position reason",
+    Exception: "args",
+}
+
+
+def content(thing):
+    """Objects become dicts, and dicts become lists of pairs."""
+    if hasattr(thing, "tolist"):
+        return thing.tolist()
+    fields = next((names.split() for kind, names in _FIELDS.items() if isinstance(thing, kind)), None)
+    if fields := fields or getattr(thing, "_fields", None):
+        return {"type": type(thing).__name__} | {name: content(getattr(thing, name)) for name in fields}
+    if isinstance(thing, nx.Graph):
+        nodes, edges = list(thing.nodes(data=True)), list(thing.edges(data=True))
+        return {"type": type(thing).__name__, "nodes": content(nodes), "edges": content(edges)}
+    if isinstance(thing, dict):
+        return content(list(thing.items()))
+    if isinstance(thing, frozenset):
+        return sorted(thing)
+    return [content(item) for item in thing] if isinstance(thing, list | tuple | range) else thing
+
+
+def assert_holds(now, was, where=""):
+    """Equality of contents, except that an object may have gained fields."""
+    assert type(now) is type(was), where
+    if isinstance(was, dict):
+        for key in was:
+            assert key in now, f"{where}/{key}"
+            assert_holds(now[key], was[key], f"{where}/{key}")
+    elif isinstance(was, list):
+        assert len(now) == len(was), where
+        for at, pair in enumerate(zip(now, was, strict=True)):
+            assert_holds(*pair, f"{where}/{at}")
+    else:
+        assert now == was, where
