@@ -9,10 +9,10 @@ ROOT = Path(__file__).parent
 
 def kernel_digest():
     digest = hashlib.sha256()
-    for package in ("decompositions", "sparsifiers", "twdp"):
+    for package in ("_twdp_runtime", "decompositions", "sparsifiers", "twdp"):
         for path in sorted((ROOT / package).rglob("*.py")):
             source = path.read_bytes()
-            if b"_jit import" in source or b"numba" in source:
+            if b"jit import" in source or b"numba" in source:
                 digest.update(source)
     return digest.hexdigest()[:16]
 

@@ -9,11 +9,11 @@ import igraph
 import numpy as np
 from _graphs import FAMILIES, in_fresh_process
 
+from _twdp_runtime.jit import kernel
 from sparsifiers import offline_connectivity
-from sparsifiers._jit import kernel
-from sparsifiers.flow import empty_flow, max_flow, set_capacity
+from sparsifiers.cuts.flow import empty_flow, max_flow, set_capacity
 from sparsifiers.graph import adjacency_of, indices, make_graph
-from sparsifiers.timeline import ADD, QUERY, REMOVE
+from sparsifiers.queries.timeline import ADD, QUERY, REMOVE
 
 VERTICES, C = 10**5, 4
 SHARE_DOWN = 0.01

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from twdp.budget import Budget
-from twdp.dp import estimate, machine
-from twdp.dp.plan import make_plan
-from twdp.dp.schedule import NODE, lay_out
-from twdp.dp.tree import BOUNDARY, LOW, PAID, SIZE
 from twdp.errors import InputError
 from twdp.generate import generate
+from twdp.methods.dp import estimate, machine
+from twdp.methods.dp.plan import make_plan
+from twdp.methods.dp.schedule import NODE, lay_out
+from twdp.methods.dp.tree import BOUNDARY, LOW, PAID, SIZE
 from twdp.reduce import reduce
 from twdp.solver import problem_of
 

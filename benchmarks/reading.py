@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 
 import twdp
-from twdp.formats.claims import read_design
-from twdp.formats.designs import design_csv, design_graphml, design_json
-from twdp.formats.log import read_log
-from twdp.formats.output import write_text
-from twdp.formats.source import load
-from twdp.formats.stp import stp_lines
 from twdp.instance import Instance
+from twdp.reading.designs.claims import read_design
+from twdp.reading.source import load
+from twdp.reading.tables.log import read_log
+from twdp.writing.designs import design_csv, design_graphml, design_json
+from twdp.writing.output import write_text
+from twdp.writing.stp import stp_lines
 
 
 def three_tree(edges):

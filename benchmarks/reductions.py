@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 import twdp
-from twdp import locality
 from twdp.budget import Budget
 from twdp.generate import generate
+from twdp.pipeline import locality
 from twdp.problem import Problem, make_problem
 from twdp.reduce import reduce
 from twdp.solver import problem_of

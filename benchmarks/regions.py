@@ -16,9 +16,9 @@ from matplotlib.patches import Patch, Rectangle
 
 from twdp import InputError, Instance
 from twdp.bench.answers import disagreements
+from twdp.bench.campaign import benchmark
 from twdp.bench.plots import MARKS, saved_figure
 from twdp.bench.records import Run
-from twdp.bench.sweep import benchmark
 from twdp.generate import generate
 
 FAMILIES = {"ktree": "k-trees", "grid": "grids of k rows"}

@@ -18,8 +18,8 @@ from pathlib import Path
 import networkx as nx
 
 from decompositions import decompose, read_gr
-from twdp.formats.gml import read_gml
-from twdp.formats.source import load
+from twdp.reading.formats.gml import read_gml
+from twdp.reading.source import load
 
 Case = tuple[nx.Graph, int]
 Method = Callable[[nx.Graph], tuple[int, bool]]

@@ -1,13 +1,10 @@
 """Vertex sets as rows of 64-bit words."""
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from decompositions._jit import subroutine
+from _twdp_runtime.intrinsics import lowest_bit, popcount
+from _twdp_runtime.jit import borrowing_inline
 from decompositions.graph import Graph
 
 Words = NDArray[np.int64]
@@ -28,31 +25,15 @@ def unpacked(vertices: Words) -> NDArray[np.uint8]:
     return np.unpackbits(vertices.view(np.uint8), bitorder="little")
 
 
-@intrinsic
-def _ctpop(_context: Any, _word: Any) -> Any:
-    return types.int64(types.int64), lambda _context, builder, _signature, words: builder.ctpop(words[0])
-
-
-@subroutine
-def ones(word: int) -> int:
-    return _ctpop(word)  # type: ignore[call-arg]
-
-
-@subroutine
-def lowest(word: int) -> int:
-    """The index of the lowest set bit."""
-    return _ctpop(~word & (word - 1))  # type: ignore[call-arg]
-
-
-@subroutine
+@borrowing_inline
 def size_of(vertices: Words) -> int:
     size = 0
     for w in range(len(vertices)):
-        size += ones(vertices[w])
+        size += popcount(vertices[w])
     return size
 
 
-@subroutine
+@borrowing_inline
 def within(inner: Words, outer: Words) -> bool:
     beyond = 0
     for w in range(len(inner)):
@@ -60,19 +41,19 @@ def within(inner: Words, outer: Words) -> bool:
     return beyond == 0
 
 
-@subroutine
+@borrowing_inline
 def unite(out: Words, first: Words, second: Words) -> None:
     for w in range(len(out)):
         out[w] = first[w] | second[w]
 
 
-@subroutine
+@borrowing_inline
 def next_member(vertices: Words, after: int) -> int:
     """The least member above `after`, or −1."""
     v = after + 1
     mask = -1 << (v & 63)
     for w in range(v >> 6, len(vertices)):
         if vertices[w] & mask:
-            return 64 * w + lowest(vertices[w] & mask)
+            return 64 * w + lowest_bit(vertices[w] & mask)
         mask = -1
     return -1

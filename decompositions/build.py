@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from decompositions.decomposition import TreeDecomposition, from_arrays
 from decompositions.labels import numbered
+from decompositions.reshaping.shape import compact
 from decompositions.search import narrowest
-from decompositions.shape import compact
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,10 +23,11 @@ def decompose(
     time limit, or if a part is too large for the exact methods.
     The result's `optimal` and `lower_bound` say what was proved.
 
-    >>> import networkx as nx
-    >>> td = decompose(nx.petersen_graph(), exact=True)
-    >>> td.width, td.optimal
-    (4, True)
+    Examples:
+        >>> import networkx as nx
+        >>> td = decompose(nx.petersen_graph(), exact=True)
+        >>> td.width, td.optimal
+        (4, True)
     """
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
         raise ValueError(f"the time limit must be a number of seconds, at least 0, not {time_limit!r}")

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from decompositions import shape
 from decompositions.bags import Bags, bags_from_lists
-from decompositions.balance import balance
 from decompositions.labels import Numbered, numbered
+from decompositions.reshaping import shape
+from decompositions.reshaping.balance import balance
 from decompositions.validation import first_fault, tree_fault
 
 if TYPE_CHECKING:
@@ -26,10 +26,11 @@ class TreeDecomposition:
 
     Every vertex and every edge lies in some bag, and the bags that hold one vertex are connected.
 
-    >>> import networkx as nx
-    >>> TreeDecomposition([{0, 1}, {1, 2}], [-1, 0]).validate(nx.cycle_graph(3))
-    Traceback (most recent call last):
-    decompositions.decomposition.InvalidDecomposition: edge 0 - 2 is in no bag
+    Examples:
+        >>> import networkx as nx
+        >>> TreeDecomposition([{0, 1}, {1, 2}], [-1, 0]).validate(nx.cycle_graph(3))
+        Traceback (most recent call last):
+        decompositions.decomposition.InvalidDecomposition: edge 0 - 2 is in no bag
     """
 
     lower_bound: int

@@ -9,7 +9,7 @@ import numpy as np
 
 from decompositions.build import decompose
 from decompositions.decomposition import TreeDecomposition
-from decompositions.shape import children_first
+from decompositions.reshaping.shape import children_first
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,6 +24,8 @@ class Step(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """What `DynamicProgram.minimize` finds: the least total cost, and how it came about."""
+
     cost: Any
     choices: list[Any]
     """The choices of the steps taken, other than None."""

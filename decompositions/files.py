@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 def read_gr(path: File) -> nx.MultiGraph:
-    """The graph on the vertices 1 to n. Raises ValueError with the file, line and cause."""
+    """The multigraph in a .gr file, on the vertices 1 to n. Raises ValueError with the line and cause."""
     n, tail, head = _parsed(path, pace.parse_gr)
     graph = nx.empty_graph(range(1, n + 1), nx.MultiGraph)
     graph.add_edges_from(zip((tail + 1).tolist(), (head + 1).tolist(), strict=True))
@@ -25,7 +25,7 @@ def read_gr(path: File) -> nx.MultiGraph:
 
 
 def read_td(path: File, graph: nx.Graph | None = None) -> TreeDecomposition:
-    """The decomposition, rooted at bag 1. Given its `graph`, it is validated and takes its labels."""
+    """The decomposition in a .td file. Given its `graph`, it is validated and takes its labels."""
     bags, n = _parsed(path, pace.parse_td)
     if graph is None:
         return from_arrays(bags, range(1, n + 1))
@@ -37,7 +37,7 @@ def read_td(path: File, graph: nx.Graph | None = None) -> TreeDecomposition:
 
 
 def write_gr(graph: nx.Graph, path: File) -> None:
-    """Labels other than 1 to n are numbered in the graph's order."""
+    """Write an undirected graph as a .gr file. Labels other than 1 to n are numbered in the graph's order."""
     labels, tail, head = numbered(graph)
     _replace(path, pace.format_gr(len(labels), tail, head))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from decompositions.bags import Bags, Ints
-from decompositions.shape import holds, in_parent, owners, reaches_root
+from decompositions.reshaping.shape import holds, in_parent, owners, reaches_root
 
 
 def tree_fault(parent: Ints) -> str | None:

@@ -8,11 +8,11 @@ import networkx as nx
 import numpy as np
 
 from twdp import Instance, solve
-from twdp.formats.output import write_text
-from twdp.formats.stp import stp_lines
+from twdp.checker.shortfall import root_connectivity
 from twdp.generate import generate
 from twdp.instance import Coordinates
-from twdp.verify import root_connectivity
+from twdp.writing.output import write_text
+from twdp.writing.stp import stp_lines
 
 FOLDER = Path(__file__).parent
 

@@ -1,57 +1,40 @@
 """Connectivity-c mimicking networks, and the connectivity queries that they speed up."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from _twdp_runtime.exports import lazily
 
 if TYPE_CHECKING:
-    from sparsifiers.batches import edge_connected_components, set_connectivity
-    from sparsifiers.equivalence import Equivalence, equivalent
-    from sparsifiers.network import MimickingNetwork, mimicking_network, sparse_certificate
-    from sparsifiers.offline import OperationError, offline_connectivity
-    from sparsifiers.parts import expander_decomposition, important_cuts, local_cut, violating_cut
-    from sparsifiers.signature import Signature
+    from sparsifiers.building_blocks import (
+        expander_decomposition as expander_decomposition,
+        important_cuts as important_cuts,
+        local_cut as local_cut,
+        violating_cut as violating_cut,
+    )
+    from sparsifiers.equivalence import Equivalence as Equivalence, equivalent as equivalent
+    from sparsifiers.network import (
+        MimickingNetwork as MimickingNetwork,
+        mimicking_network as mimicking_network,
+        sparse_certificate as sparse_certificate,
+    )
+    from sparsifiers.offline import (
+        OperationError as OperationError,
+        offline_connectivity as offline_connectivity,
+    )
+    from sparsifiers.queries.batches import (
+        edge_connected_components as edge_connected_components,
+        set_connectivity as set_connectivity,
+    )
+    from sparsifiers.signature import Signature as Signature
 
-__all__ = [
-    "Equivalence",
-    "MimickingNetwork",
-    "OperationError",
-    "Signature",
-    "edge_connected_components",
-    "equivalent",
-    "expander_decomposition",
-    "important_cuts",
-    "local_cut",
-    "mimicking_network",
-    "offline_connectivity",
-    "set_connectivity",
-    "sparse_certificate",
-    "violating_cut",
-]
-
-# Loaded on first use, so that importing one module of the package does not load the others.
-_MODULE_OF = {
-    "OperationError": "offline",
-    "offline_connectivity": "offline",
-    "edge_connected_components": "batches",
-    "set_connectivity": "batches",
-    "MimickingNetwork": "network",
-    "Signature": "signature",
-    "mimicking_network": "network",
-    "sparse_certificate": "network",
-    "Equivalence": "equivalence",
-    "equivalent": "equivalence",
-    "expander_decomposition": "parts",
-    "important_cuts": "parts",
-    "local_cut": "parts",
-    "violating_cut": "parts",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__all__, __getattr__, __dir__ = lazily(
+    __name__,
+    {
+        ".queries.batches": "edge_connected_components set_connectivity",
+        ".equivalence": "Equivalence equivalent",
+        ".network": "MimickingNetwork mimicking_network sparse_certificate",
+        ".offline": "OperationError offline_connectivity",
+        ".building_blocks": "expander_decomposition important_cuts local_cut violating_cut",
+        ".signature": "Signature",
+    },
+)

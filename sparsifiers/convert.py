@@ -43,12 +43,16 @@ class Labelled(NamedTuple):
         return marked
 
 
+def checked_count(value: Any, name: str, least: int, most: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}")
+    if int(value) > most:
+        raise ValueError(f"{name} must be at most {most}, not {value}")
+    return int(value)
+
+
 def checked_c(c: Any, largest: float = LARGEST_C) -> int:
-    if isinstance(c, bool) or not isinstance(c, Integral) or c < 1:
-        raise ValueError(f"c must be an integer of at least 1, not {c!r}")
-    if int(c) > largest:
-        raise ValueError(f"c must be at most {largest}, not {c}")
-    return int(c)
+    return checked_count(c, "c", 1, largest)
 
 
 def check_undirected(G: nx.Graph) -> None:

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sparsifiers.arguments import checked_count
-from sparsifiers.convert import checked_c, from_networkx
-from sparsifiers.flow import FORWARD, closest_side, empty_flow, max_flow
-from sparsifiers.graph import Mask, adjacency_of
+from _twdp_runtime.worker import checkpoint, in_worker
+from sparsifiers.convert import checked_c, checked_count, from_networkx
+from sparsifiers.cuts.flow import FORWARD, closest_side, empty_flow, max_flow
+from sparsifiers.graph import Mask, arcs_of
 from sparsifiers.network import MimickingNetwork
-from sparsifiers.worker import checkpoint, in_worker
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -50,7 +49,7 @@ class _Cuts:
     def __init__(self, G: nx.Graph, terminals: list[Hashable], c: int, capacity: str | None) -> None:
         labelled = from_networkx(G, c, capacity)
         self.terminals, self.c = labelled.vertices(terminals, "terminal"), c
-        self.arcs = adjacency_of(labelled.graph)
+        self.arcs = arcs_of(labelled.graph)
         self.flow = empty_flow(self.arcs)
 
     def value(self, first: Mask, second: Mask) -> int:
@@ -98,12 +97,13 @@ def equivalent(
     all 2^(k − 1) − 1 splits are compared. With more, ``samples`` random trials are made. A "no" is always
     exact, and comes with the partition. Errors are those of `mimicking_network`.
 
-    >>> import networkx as nx
-    >>> print(equivalent(nx.path_graph(9), nx.Graph([(0, 8)]), [0, 8], c=2))
-    equivalent
-    >>> answer = equivalent(nx.path_graph(9), nx.cycle_graph(9), [0, 8], c=2)
-    >>> bool(answer), answer.partition, answer.values
-    (False, (frozenset({0}), frozenset({8})), (1, 2))
+    Examples:
+        >>> import networkx as nx
+        >>> print(equivalent(nx.path_graph(9), nx.Graph([(0, 8)]), [0, 8], c=2))
+        equivalent
+        >>> answer = equivalent(nx.path_graph(9), nx.cycle_graph(9), [0, 8], c=2)
+        >>> bool(answer), answer.partition, answer.values
+        (False, (frozenset({0}), frozenset({8})), (1, 2))
     """
     c, labels = checked_c(c), list(dict.fromkeys(terminals))
     samples, exact_up_to = checked_count(samples, "samples", 1), checked_count(exact_up_to, "exact_up_to", 1)

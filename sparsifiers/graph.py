@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sparsifiers._jit import inline, kernel
+from _twdp_runtime.adjacency import Adjacency, fill_slots
+from _twdp_runtime.jit import kernel
+from _twdp_runtime.union_find import find, union_under_lower
 
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
@@ -20,7 +22,7 @@ class Graph(NamedTuple):
     capacity: Indices
 
 
-class Adjacency(NamedTuple):
+class Arcs(NamedTuple):
     """Each edge as two opposite arcs. Those that leave ``v`` are ``range(start[v], start[v + 1])``."""
 
     start: Indices
@@ -54,33 +56,14 @@ def make_graph(n: int, tail: ArrayLike, head: ArrayLike, capacity: ArrayLike | N
 
 
 @kernel
-def adjacency_of(graph: Graph) -> Adjacency:
-    n, tail, head, capacity = graph
-    start = np.zeros(n + 1, np.int32)
-    for edge in range(len(tail)):
-        start[tail[edge]] += 1
-        start[head[edge]] += 1
-    for v in range(n):
-        start[v + 1] += start[v]
-    size = 2 * len(tail)
-    arcs = Adjacency(
-        start,
-        np.empty(size, np.int32),
-        np.empty(size, np.int32),
-        np.empty(size, np.int32),
-        np.empty(size, np.int32),
-    )
-    for edge in range(len(tail) - 1, -1, -1):
-        u, v = tail[edge], head[edge]
-        start[u] -= 1
-        forward = start[u]
-        start[v] -= 1
-        backward = start[v]
-        arcs.target[forward], arcs.target[backward] = v, u
-        arcs.twin[forward], arcs.twin[backward] = backward, forward
-        arcs.capacity[forward] = arcs.capacity[backward] = capacity[edge]
-        arcs.edge[forward] = arcs.edge[backward] = edge
-    return arcs
+def arcs_of(graph: Graph) -> Arcs:
+    size = 2 * len(graph.tail)
+    lists = Adjacency(np.empty(graph.n + 1, np.int32), np.empty(size, np.int32), np.empty(size, np.int32))
+    twin, capacity = np.empty(size, np.int32), np.empty(size, np.int32)
+    fill_slots(graph.tail, graph.head, lists, twin)
+    for arc in range(size):
+        capacity[arc] = graph.capacity[lists.edge[arc]]
+    return Arcs(lists.start, lists.neighbour, twin, capacity, lists.edge)
 
 
 @kernel
@@ -90,23 +73,6 @@ def singletons(n: int) -> Indices:
     for v in range(n):
         parent[v] = v
     return parent
-
-
-@inline
-def find(parent: Indices, v: int) -> int:
-    root = np.int32(v)
-    while parent[root] != root:
-        parent[root] = parent[parent[root]]
-        root = parent[root]
-    return root  # type: ignore[return-value]
-
-
-@inline
-def unite(parent: Indices, u: int, v: int) -> bool:
-    """Merge two classes under the lower root, and tell whether they were distinct."""
-    u, v = find(parent, u), find(parent, v)
-    parent[max(u, v)] = min(u, v)
-    return u != v
 
 
 @kernel
@@ -129,7 +95,7 @@ def components(graph: Graph, used: Mask) -> tuple[int, Indices]:
     parent = singletons(graph.n)
     for edge in range(len(used)):
         if used[edge]:
-            unite(parent, graph.tail[edge], graph.head[edge])
+            union_under_lower(parent, graph.tail[edge], graph.head[edge])
     return class_numbers(parent)
 
 
@@ -198,7 +164,7 @@ def without_idle_components(graph: Graph, is_terminal: Mask, c: int) -> Contract
     parent = singletons(graph.n)
     for edge in range(len(graph.tail)):
         if graph.capacity[edge]:
-            unite(parent, graph.tail[edge], graph.head[edge])
+            union_under_lower(parent, graph.tail[edge], graph.head[edge])
     terminals, anchor = np.zeros(graph.n, np.int32), np.zeros(graph.n, np.int32)  # by component
     first = 0
     for v in range(graph.n - 1, -1, -1):

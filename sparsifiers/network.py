@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sparsifiers._interrupt import shielded
-from sparsifiers.certificate import certificate
+from _twdp_runtime.worker import in_worker
 from sparsifiers.convert import checked_c, from_networkx, to_networkx
+from sparsifiers.cuts.certificate import certificate
 from sparsifiers.graph import Contraction, Graph, Mask, image, without_idle_components
 
 if TYPE_CHECKING:
@@ -25,10 +25,10 @@ if TYPE_CHECKING:
 # Each module has ``sparsify(graph, is_terminal, c, seed) -> Contraction``. The graph that it gets has no
 # loops or parallel edges, capacities from 1 to c, and at least two terminals in each component with an edge.
 METHODS = {
-    "auto": "sparsifiers.auto",
-    "expander": "sparsifiers.expander",
-    "intersect": "sparsifiers.intersect",
-    "well-linked": "sparsifiers.well_linked",
+    "auto": "sparsifiers.constructions.minimal",
+    "expander": "sparsifiers.constructions.expander",
+    "intersect": "sparsifiers.constructions.intersect",
+    "well-linked": "sparsifiers.constructions.well_linked",
 }
 
 
@@ -47,7 +47,7 @@ def compress(graph: Graph, is_terminal: Mask, c: int, method: str = "auto", seed
     """`mimicking_network` on arrays."""
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    tidy = shielded(without_idle_components, graph, is_terminal, c)
+    tidy = in_worker(without_idle_components)(graph, is_terminal, c)
     if len(tidy.graph.tail) == 0:
         return tidy
     return tidy.then(import_module(METHODS[method]).sparsify(tidy.graph, image(tidy, is_terminal), c, seed))
@@ -71,12 +71,13 @@ def mimicking_network(
     Raises ValueError for an unknown terminal or method, c < 1, a directed graph, or a negative or
     fractional capacity.
 
-    >>> import networkx as nx
-    >>> net = mimicking_network(nx.cycle_graph(100), [0, 30, 60], c=3)
-    >>> sorted(net.graph.edges())
-    [(0, 30), (0, 60), (30, 60)]
-    >>> len(mimicking_network(nx.cycle_graph(100), [0, 30, 60], c=2).graph)
-    1
+    Examples:
+        >>> import networkx as nx
+        >>> net = mimicking_network(nx.cycle_graph(100), [0, 30, 60], c=3)
+        >>> sorted(net.graph.edges())
+        [(0, 30), (0, 60), (30, 60)]
+        >>> len(mimicking_network(nx.cycle_graph(100), [0, 30, 60], c=2).graph)
+        1
     """
     c = checked_c(c)
     source = from_networkx(G, c, capacity)
@@ -95,9 +96,10 @@ def sparse_certificate(G: nx.Graph, c: int, capacity: str | None = "capacity") -
 
     This is the certificate of Nagamochi and Ibaraki (1992). Errors are those of `mimicking_network`.
 
-    >>> import networkx as nx
-    >>> sparse_certificate(nx.complete_graph(10), 2).number_of_edges()
-    17
+    Examples:
+        >>> import networkx as nx
+        >>> sparse_certificate(nx.complete_graph(10), 2).number_of_edges()
+        17
     """
     c = checked_c(c)
     source = from_networkx(G, c, capacity)

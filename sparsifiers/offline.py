@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import kernel
+from _twdp_runtime.jit import kernel
 from sparsifiers.convert import LARGEST_C, check_undirected, checked_c
 from sparsifiers.graph import Indices, indices
-from sparsifiers.timeline import ADD, QUERY, REMOVE, Timeline, answer
+from sparsifiers.queries.timeline import ADD, QUERY, REMOVE, Timeline, answer
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -148,9 +148,10 @@ def offline_connectivity(
     Raises `OperationError`, before any work, for a malformed operation or the removal of an absent edge.
     The method is that of Theorem 1.2 in Chalermsook et al., *Vertex Sparsification for Edge Connectivity*.
 
-    >>> ring = [("a", "b"), ("b", "c"), ("c", "a")]
-    >>> offline_connectivity([("query", "a", "b"), ("remove", "b", "c"), ("query", "a", "b")], 3, ring)
-    [2, 1]
+    Examples:
+        >>> ring = [("a", "b"), ("b", "c"), ("c", "a")]
+        >>> offline_connectivity([("query", "a", "b"), ("remove", "b", "c"), ("query", "a", "b")], 3, ring)
+        [2, 1]
     """
     c = checked_c(c, largest=math.inf)
     timeline, n, initial = timeline_of(operations, min(c, LARGEST_C), graph)

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sparsifiers import planes
-from sparsifiers._jit import kernel
-from sparsifiers._lanes import LANES, aligned
-from sparsifiers._machine import at, int64
+from _twdp_runtime.intrinsics import at, int64
+from _twdp_runtime.jit import kernel
+from _twdp_runtime.lanes import LANES, aligned
 from sparsifiers.convert import checked_c, from_networkx
-from sparsifiers.flow import Flow, empty_flow, max_flow
-from sparsifiers.graph import Adjacency, Indices, adjacency_of
+from sparsifiers.cuts.flow import Flow, empty_flow, max_flow
+from sparsifiers.graph import Arcs, Indices, arcs_of
+from sparsifiers.signatures import planes
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,9 +30,7 @@ Words = NDArray[np.int64]
 
 
 @kernel
-def _cut_values(
-    arcs: Adjacency, flow: Flow, terminals: Indices, c: int, sides: Indices, values: Words
-) -> None:
+def _cut_values(arcs: Arcs, flow: Flow, terminals: Indices, c: int, sides: Indices, values: Words) -> None:
     k = len(terminals)
     for subset in range(1, len(values) // 2):
         inside, outside = 0, k
@@ -80,13 +78,14 @@ def _in_order(terminals: Iterable[Hashable]) -> tuple[Hashable, ...]:
 class Signature:
     """The capped minimum cut of every bipartition of the terminals. Immutable and hashable.
 
-    >>> import networkx as nx
-    >>> path = Signature.of(nx.path_graph(["a", "x", "y", "b"]), ["a", "b"], c=2)
-    >>> path == Signature.of(nx.Graph([("b", "a")]), ["b", "a"], c=2)
-    True
-    >>> ring = path.glue(path)
-    >>> ring[{"a"}], ring >= path
-    (2, True)
+    Examples:
+        >>> import networkx as nx
+        >>> path = Signature.of(nx.path_graph(["a", "x", "y", "b"]), ["a", "b"], c=2)
+        >>> path == Signature.of(nx.Graph([("b", "a")]), ["b", "a"], c=2)
+        True
+        >>> ring = path.glue(path)
+        >>> ring[{"a"}], ring >= path
+        (2, True)
     """
 
     __slots__ = ("_c", "_planes", "_terminals")
@@ -109,17 +108,19 @@ class Signature:
                 f"a signature on {len(ordered)} terminals with c = {c} would take over {MAX_BITS >> 23} MB"
             )
         labelled = from_networkx(G, c, capacity)
-        vertices, arcs = labelled.vertices(ordered, "terminal"), adjacency_of(labelled.graph)
+        vertices, arcs = labelled.vertices(ordered, "terminal"), arcs_of(labelled.graph)
         values = np.zeros(1 << len(ordered), np.int64)
         _cut_values(arcs, empty_flow(arcs), vertices, c, vertices.copy(), values)
         return _from_values(ordered, c, values)
 
     @property
     def terminals(self) -> frozenset[Hashable]:
+        """The vertices whose bipartitions have values."""
         return frozenset(self._terminals)
 
     @property
     def c(self) -> int:
+        """The value at which cuts are capped."""
         return self._c
 
     def __getitem__(self, side: Iterable[Hashable]) -> int:

@@ -2,12 +2,13 @@
 
 import contextlib
 import math
-import time
 import weakref
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
+
+from _twdp_runtime import clock
 
 StopReason = Literal["time limit", "memory limit", "interrupt"]
 
@@ -52,7 +53,7 @@ class Budget:
         threads: int = 1,
         observer: Observer | None = None,
     ) -> None:
-        self.deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self.deadline = math.inf if seconds is None else clock.now() + seconds
         self._memory_bytes = memory_bytes
         self.threads = threads
         self.observer = observer or Observer()
@@ -71,11 +72,11 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds left, `inf` without a limit."""
-        return 0.0 if self.expired else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self.expired else max(0.0, self.deadline - clock.now())
 
     @property
     def expired(self) -> bool:
-        if self.reason is None and time.monotonic() >= self.deadline:
+        if self.reason is None and clock.now() >= self.deadline:
             self.cancel("time limit")
         return self.reason is not None
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsifiers._jit import kernel
+from _twdp_runtime.jit import kernel
+from twdp.checker.connectivity import root_connectivity
 from twdp.errors import InputError
-from twdp.formats.limits import MAX_DEMAND, MAX_EDGES, MAX_VERTICES
 from twdp.instance import Coordinates, Instance
-from twdp.verify import root_connectivity
+from twdp.reading.limits import MAX_DEMAND, MAX_EDGES, MAX_VERTICES
 
 __all__ = ["generate"]
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decompositions.bags import Bags
+from twdp import facade
 from twdp.costs import cost_value
 from twdp.wording import counted
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Edge(NamedTuple):
-    """`id` is the edge's position in the input, from 0. Copies of one route share it."""
+    """A link from `u` to `v`. `id` is its position in the input, from 0; copies of a route share it."""
 
     id: int
     u: Hashable
@@ -61,7 +62,8 @@ class GraphData(NamedTuple):
 class Instance:
     """An undirected multigraph with edge costs and vertex demands.
 
-    Make one with `twdp.read` or `Instance.from_networkx`.
+    Make one with `twdp.read` or `Instance.from_networkx`. Vertex `v` is called `labels[v]` and needs
+    `demand[v]` disjoint paths. Edge `e` joins the vertices `tail[e]` and `head[e]`.
     """
 
     labels: Sequence[Hashable]
@@ -103,15 +105,13 @@ class Instance:
         `cost` names an edge attribute, or is "unit" or "geo". By default it is "weight", and without that
         attribute another of the usual names. Edge ids follow the order of `graph.edges`.
 
-        >>> import networkx as nx
-        >>> Instance.from_networkx(nx.cycle_graph(5), terminals=[0, 2], c=2, cost="unit")
-        <Instance: 5 vertices, 5 edges, 2 terminals, c = 2>
+        Examples:
+            >>> import networkx as nx
+            >>> Instance.from_networkx(nx.cycle_graph(5), terminals=[0, 2], c=2, cost="unit")
+            <Instance: 5 vertices, 5 edges, 2 terminals, c = 2>
         """
-        from twdp.formats.assemble import assemble
-        from twdp.formats.graphs import network_of
-
-        return assemble(
-            network_of(graph),
+        return facade.instance_of(
+            graph,
             terminals=terminals,
             c=c,
             demands=demands,
@@ -124,10 +124,12 @@ class Instance:
 
     @property
     def n(self) -> int:
+        """The number of vertices."""
         return len(self.labels)
 
     @property
     def m(self) -> int:
+        """The number of edges, with each copy of a route counted."""
         return len(self.tail)
 
     @property
@@ -146,6 +148,7 @@ class Instance:
         return np.where(self.existing, 0, self.units)
 
     def edges_at(self, indices: Sequence[int] | NDArray[np.intp]) -> list[Edge]:
+        """The edges at these indices of `tail` and `head`, with their labels and prices."""
         at, labels = np.asarray(indices, np.intp), self.labels
         columns = (column[at].tolist() for column in (self.ids, self.tail, self.head, self.prices))
         return [
@@ -162,6 +165,7 @@ class Instance:
         return np.flatnonzero(kept)
 
     def describe(self) -> str:
+        """The sizes, in one line."""
         sizes = counted(self.n, "vertex", "vertices"), counted(self.m, "edge")
         return f"{', '.join(sizes)}, {counted(np.count_nonzero(self.demand), 'terminal')}, c = {self.c}"
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from twdp import facade
 from twdp.budget import StopReason
 from twdp.costs import cost_text, cost_value
 from twdp.instance import Edge, Instance, Route
@@ -37,6 +38,7 @@ class Shortfall:
         return len(self.cut)
 
     def explain(self, instance: Instance) -> str:
+        """The shortfall in words, with the cut edges of `instance` by name."""
         paths = counted(self.demand, "edge-disjoint path")
         needs = f"vertex {printable(self.vertex)} needs {paths} to the root {printable(self.root)}"
         if not self.cut:
@@ -49,6 +51,7 @@ class Shortfall:
 class Result:
     """A verified design with a proved lower bound, or the reason that there is none.
 
+    `status` is "optimal", "infeasible" (see `shortfall`), or after a limit "feasible" or "unknown".
     `cost` and `lower_bound` are ints when all costs are whole, and otherwise the float nearest to the exact
     decimal. `print(result)` gives a short summary.
     """
@@ -69,6 +72,7 @@ class Result:
 
     @property
     def cost_units(self) -> int | None:
+        """The exact cost, in units of `10**-instance.decimals`."""
         return None if self.design is None else int(self.instance.prices[self.design].sum())
 
     @property
@@ -105,15 +109,11 @@ class Result:
         For an instance made from a graph, it has that graph's keys and attributes, and is a multigraph if
         that was one or routes were copied. Otherwise it is a multigraph with `id`, `cost` and `existing`.
         """
-        from twdp.formats.graphs import graph_of
-
-        return graph_of(self.instance, self._required_indices())
+        return facade.graph_of(self.instance, self._required_indices())
 
     def routes(self) -> dict[Hashable, list[Route]]:
         """For each terminal but the root, as many edge-disjoint routes to the root as its demand."""
-        from twdp.routes import routes_of
-
-        return dict(routes_of(self.instance, self._required_indices()))
+        return dict(facade.routes_of(self.instance, self._required_indices()))
 
     def _required_indices(self) -> NDArray[np.intp]:
         if self.design is None:

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from _twdp_runtime import clock
 from decompositions.bags import Bags
 from decompositions.decomposition import InvalidDecomposition, TreeDecomposition, checked_arrays
 from decompositions.labels import Numbered
-from twdp import locality, methods
 from twdp.budget import Budget, Observer
+from twdp.checker.shortfall import find_shortfall, root_of
 from twdp.errors import InputError, VerificationError
 from twdp.instance import Instance
+from twdp.methods import METHODS
+from twdp.pipeline import locality, steps
+from twdp.pipeline.watchdog import supervised
 from twdp.problem import Problem, make_problem
 from twdp.result import Result
-from twdp.verify import find_shortfall, root_of
-from twdp.watchdog import Stopwatch, supervised
 
 
 def solve(
@@ -35,27 +37,37 @@ def solve(
 ) -> Result:
     """The cheapest design that meets the demands, checked by independent flows.
 
-    At `time_limit` (seconds), `memory_limit` (GB, for the whole process) or Ctrl-C, the result holds the best
-    design found, a lower bound, and the reason in `stopped_by`. `method` is one of auto, dp, paper, ilp, flow
-    and maxsat. A `decomposition` of the network is one more candidate for the DP; with `balanced`, the DP
-    runs on a balanced decomposition. Raises ValueError for a bad option, or if the method refuses the size.
+    Args:
+        instance: From `twdp.read` or `Instance.from_networkx`.
+        method: One of auto, dp, paper, ilp, flow and maxsat.
+        time_limit: Seconds. At a limit or Ctrl-C the result has the best design, a bound, and `stopped_by`.
+        memory_limit: GB for the whole process. The default is 70% of what is available.
+        threads: How many threads may work at once.
+        reduce: Whether to shrink the network first, by rules that keep the optimum.
+        decomposition: A tree decomposition of the network, as one more candidate for the DP.
+        balanced: Run the DP on a decomposition of logarithmic height.
+        observer: A `twdp.budget.Observer`, which hears of progress.
 
-    >>> import networkx as nx, twdp
-    >>> instance = twdp.Instance.from_networkx(nx.wheel_graph(6), terminals=[1, 2], c=2, cost="unit")
-    >>> result = twdp.solve(instance)
-    >>> result.status, result.cost
-    ('optimal', 3)
+    Raises:
+        InputError: For a bad option, or as `TooLargeError` if the method refuses the size.
+
+    Examples:
+        >>> import networkx as nx, twdp
+        >>> instance = twdp.Instance.from_networkx(nx.wheel_graph(6), terminals=[1, 2], c=2, cost="unit")
+        >>> result = twdp.solve(instance)
+        >>> result.status, result.cost
+        ('optimal', 3)
     """
     check_options(instance, method, time_limit, memory_limit, threads, balanced)
-    options = methods.Options(method, reduce, balanced, _bags_of(instance, decomposition))
+    options = steps.Options(method, reduce, balanced, _bags_of(instance, decomposition))
     memory_bytes = None if memory_limit in (None, math.inf) else max(int(1e9 * (memory_limit or 0)), 1)
     budget = Budget(time_limit, memory_bytes, int(threads), observer)
-    stopwatch = Stopwatch(budget)
-    result = supervised(lambda: _pipeline(instance, options, budget), stopwatch)
-    return dataclasses.replace(result, seconds=stopwatch.seconds)
+    started = clock.now()
+    result = supervised(lambda: _pipeline(instance, options, budget), budget)
+    return dataclasses.replace(result, seconds=clock.now() - started)
 
 
-def _pipeline(instance: Instance, options: methods.Options, budget: Budget) -> Result:
+def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Result:
     budget.observer.stage("checking feasibility")
     if (shortfall := find_shortfall(instance)) is not None:
         return Result(instance, "infeasible", options.method, 0.0, shortfall=shortfall)
@@ -66,7 +78,7 @@ def _pipeline(instance: Instance, options: methods.Options, budget: Budget) -> R
         edges = edges[order]
     design = instance.existing | (instance.units < 0)
     gain = int(instance.units[design & ~instance.existing].sum())
-    outcome, notes = methods.run(problem, design[edges], options, budget)
+    outcome, notes = steps.run(problem, design[edges], options, budget)
     assert outcome.design is not None
     design[edges] |= outcome.design
 
@@ -112,15 +124,15 @@ def check_options(
         raise TypeError(
             f"expected an Instance, from twdp.read or Instance.from_networkx, not {type(instance).__name__}"
         )
-    if method not in methods.NAMES:
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(methods.NAMES)}")
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
         raise InputError(f"the time limit must be a number of seconds, at least 0, not {time_limit!r}")
     if memory_limit is not None and not (isinstance(memory_limit, Real) and float(memory_limit) > 0):
         raise InputError(f"the memory limit must be a positive number of GB, not {memory_limit!r}")
     if not isinstance(threads, Integral) or int(threads) < 1:
         raise InputError(f"threads must be a whole number of at least 1, not {threads!r}")
-    if balanced and method not in ("auto", "dp", "paper"):
+    if balanced and not METHODS[method].can_balance:
         raise InputError(f"method {method} uses no decomposition, so it cannot run on a balanced one")
 
 

@@ -48,7 +48,7 @@ def test_a_search_cut_short_anywhere_is_valid(monkeypatch):
     graph = as_graph(nx.connected_watts_strogatz_graph(700, 4, 0.03, seed=1))
     for ticks in 0, 1, 2, 3, 5, 8, 13, 30, 100, 300, 1000, 3000:
         answers = itertools.chain([False] * ticks, itertools.repeat(True))
-        monkeypatch.setattr("decompositions.clock.Clock.expired", answers.__next__)
+        monkeypatch.setattr("_twdp_runtime.clock.Deadline.expired", answers.__next__)
         bags, bound = narrowest(*graph, 0, 1, True)
         assert bound <= checked_width(graph, bags)
 

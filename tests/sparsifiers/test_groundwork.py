@@ -3,9 +3,9 @@ import random
 import networkx as nx
 import numpy as np
 
-from sparsifiers.certificate import certificate, forest_capacities
-from sparsifiers.flow import empty_flow, max_flow, minimum_cut
-from sparsifiers.graph import adjacency_of, contract, indices
+from sparsifiers.cuts.certificate import certificate, forest_capacities
+from sparsifiers.cuts.flow import empty_flow, max_flow, minimum_cut
+from sparsifiers.graph import arcs_of, contract, indices
 from tests.sparsifiers.cuts import all_cuts, random_graph
 
 
@@ -33,7 +33,7 @@ def test_minimum_cut_has_the_least_value_and_both_extreme_sides():
 def test_one_flow_serves_many_computations():
     for seed in range(50):
         graph, rng = random_graph(seed), random.Random(seed)
-        arcs = adjacency_of(graph)
+        arcs = arcs_of(graph)
         flow = empty_flow(arcs)
         for _ in range(10):
             sources, sinks = random_ends(rng, graph.n)

@@ -5,8 +5,8 @@ from networkx.algorithms.approximation import treewidth_min_fill_in
 
 from twdp.cli import main
 from twdp.errors import InputError
-from twdp.formats.stp import stp_lines
 from twdp.generate import generate
+from twdp.writing.stp import stp_lines
 
 FAMILIES = "ktree", "strip", "grid", "rings"
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import twdp
-from tests.twdp.formats.samples import STP
+from tests.twdp.reading.samples import STP
 from twdp.cli import main
 
 

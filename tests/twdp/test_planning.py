@@ -9,7 +9,7 @@ import pytest
 
 import twdp
 from tests.oracle import exhaustive_optimum, random_problem
-from tests.twdp.formats.samples import read
+from tests.twdp.reading.samples import read
 from twdp.problem import make_problem
 
 
@@ -48,7 +48,7 @@ def test_existing_links_are_free_and_kept_and_further_copies_are_bought(seed):
 @pytest.mark.parametrize("seed", range(60))
 @pytest.mark.parametrize("direct_work", [0, 10**9])
 def test_best_effort_grants_what_the_network_allows_from_the_best_root(seed, direct_work, monkeypatch):
-    monkeypatch.setattr("twdp.best_effort._DIRECT_WORK", direct_work)
+    monkeypatch.setattr("twdp.checker.best_effort._DIRECT_WORK", direct_work)
     problem = random_problem(seed, 7, 8, feasible=False)
     asked = {v: d for v, d in enumerate(problem.demand.tolist()) if d}
     root = problem.root if seed % 3 == 0 else None

@@ -14,15 +14,16 @@ import pytest
 import decompositions
 import twdp
 from tests.oracle import SHARED, exhaustive_optimum, is_feasible, needs_shared, random_problem
-from twdp import auto, dp, locality, methods, pieces
 from twdp.budget import Budget, Observer
-from twdp.fallback import degree_bound
 from twdp.generate import generate
-from twdp.lp import narrowing
+from twdp.methods import auto, dp, pieces
+from twdp.methods.fallback import degree_bound
+from twdp.methods.lp import narrowing
+from twdp.methods.race import race
+from twdp.pipeline import locality, steps
+from twdp.pipeline.watchdog import supervised
 from twdp.problem import Outcome, make_problem
-from twdp.race import race
 from twdp.solver import problem_of
-from twdp.watchdog import Stopwatch, supervised
 
 
 def random_instance(seed):
@@ -88,7 +89,7 @@ def test_baselines_agree_with_exhaustive_search(method, reduce):
 @pytest.mark.parametrize("method", ["auto", "dp"])
 def test_paths_for_wide_graphs_agree_with_exhaustive_search(monkeypatch, method):
     monkeypatch.setattr(auto, "quick_seconds", lambda problem: 1e-12)
-    monkeypatch.setattr(methods, "_tidied", lambda problem, design, kept, budget: design)
+    monkeypatch.setattr(steps, "_tidied", lambda problem, design, kept, budget: design)
     for seed in range(1, 120, 2):
         instance = random_instance(seed)
         result = twdp.solve(instance, method, reduce=False)
@@ -135,7 +136,7 @@ def test_an_error_in_a_race_stops_the_other_solver(order):
     entrants = [lambda budget: 1 / 0, lambda budget: stalling(problem, budget)][::order]
     budget = Budget()
     with pytest.raises(ZeroDivisionError):
-        supervised(lambda: race(problem, *entrants, 0.0, budget), Stopwatch(budget))
+        supervised(lambda: race(problem, *entrants, 0.0, budget), budget)
 
 
 def test_pieces_add_up(monkeypatch):
@@ -230,14 +231,14 @@ def test_ctrl_c_returns_the_design_so_far():
 
 
 def test_a_wrong_design_is_never_returned(monkeypatch):
-    instance, honest = generate("grid", 30, width=3), methods.run
+    instance, honest = generate("grid", 30, width=3), steps.run
 
     def losing_an_edge(*arguments):
         outcome, notes = honest(*arguments)
         outcome.design[outcome.design.argmax()] = False
         return dataclasses.replace(outcome, lower_bound=0), notes
 
-    monkeypatch.setattr(methods, "run", losing_an_edge)
+    monkeypatch.setattr(steps, "run", losing_an_edge)
     with pytest.raises(twdp.VerificationError, match="misses the demand"):
         twdp.solve(instance)
 

@@ -16,7 +16,8 @@ from multiprocessing.process import BaseProcess
 
 import psutil
 
-from twdp.bench import machine, warmth
+from _twdp_runtime import warmth
+from twdp.bench import machine
 from twdp.bench.job import Ending, Job
 from twdp.bench.timing import measure
 from twdp.budget import default_memory_bytes

@@ -28,11 +28,12 @@ def solve_many(
     workers of `executor`, such as a Dask client's `get_executor()`. A solve that crashes, is refused or is
     lost with its worker gives a result of status "unknown" with the cause in `notes`, and the rest go on.
 
-    >>> import networkx as nx, twdp
-    >>> wheel = nx.wheel_graph(6)
-    >>> scenarios = [twdp.Instance.from_networkx(wheel, [1, 2], c, cost="unit") for c in (2, 3, 4)]
-    >>> [(result.status, result.cost) for result in twdp.solve_many(scenarios, "dp", jobs=1)]
-    [('optimal', 3), ('optimal', 7), ('infeasible', None)]
+    Examples:
+        >>> import networkx as nx, twdp
+        >>> wheel = nx.wheel_graph(6)
+        >>> scenarios = [twdp.Instance.from_networkx(wheel, [1, 2], c, cost="unit") for c in (2, 3, 4)]
+        >>> [(result.status, result.cost) for result in twdp.solve_many(scenarios, "dp", jobs=1)]
+        [('optimal', 3), ('optimal', 7), ('infeasible', None)]
     """
     instances, settings = list(instances), Settings(method, time_limit, memory_limit, threads, reduce)
     work = [Job.of(instance, settings) for instance in instances]

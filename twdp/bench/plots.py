@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from twdp.bench.records import Run
 from twdp.bench.summary import grouped
-from twdp.formats.output import replacing
-from twdp.plots import canvas
+from twdp.pictures import canvas
+from twdp.writing.output import replacing
 
 MARKS = {
     "auto": (canvas.DARK, "P"),

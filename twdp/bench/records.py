@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from twdp.errors import InputError
-from twdp.formats.output import write_text
 from twdp.instance import Instance
+from twdp.writing.output import write_text
 
 FORMAT = "twdp-bench-1"
 
 
 class Run(NamedTuple):
-    """Costs are exact decimal text. docs/bench.md describes each column."""
+    """Costs are exact decimal text. The manual describes each column."""
 
     instance: str
     method: str

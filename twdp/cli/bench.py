@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from twdp.cli import options
 from twdp.cli.console import Exit, tell, tell_notes
-from twdp.cli.solve import METHODS
 from twdp.errors import InputError, VerificationError
+from twdp.methods import METHODS
 
 if TYPE_CHECKING:
     from twdp.bench.answers import Claim
@@ -63,9 +63,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from twdp.bench.answers import ANSWER_FILES
+    from twdp.bench.campaign import benchmark
     from twdp.bench.cluster import cluster_executor
-    from twdp.bench.sweep import benchmark
-    from twdp.formats.output import check_outputs
+    from twdp.writing.output import check_outputs
 
     if arguments.time_limit == 0:
         raise InputError("the time limit of a benchmark must be above 0")
@@ -117,7 +117,7 @@ def _known(files: dict[str, Path]) -> dict[str, list[Claim]]:
 
 
 def _instances(files: dict[str, Path], arguments: Namespace) -> dict[str, Instance]:
-    from twdp.formats.reading import read
+    from twdp.reading.files import read
 
     keywords, instances = options.flags(arguments, {*options.FILE_FLAGS, *_UNCHANGED}), {}
     for name, file in files.items():

@@ -26,10 +26,10 @@ def run(arguments: Namespace) -> int:
 
     from sparsifiers import OperationError, offline_connectivity
     from twdp.cli.progress import progress
-    from twdp.formats.log import read_log
-    from twdp.formats.output import check_outputs, write_text
-    from twdp.formats.source import load
+    from twdp.reading.source import load
+    from twdp.reading.tables.log import read_log
     from twdp.wording import quoted
+    from twdp.writing.output import check_outputs, write_text
 
     options.check_standard_input(arguments.log, arguments.graph)
     check_outputs([arguments.output], [arguments.log, arguments.graph])

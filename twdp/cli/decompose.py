@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from twdp.cli import options
 from twdp.cli.console import Exit
-from twdp.errors import InputError, VerificationError
-from twdp.wording import aligned, counted, quoted
+from twdp.errors import InputError
+from twdp.wording import aligned, counted
 
 if TYPE_CHECKING:
     from decompositions.bags import Bags
-    from twdp.formats.network import Network
+    from twdp.reading.network import Network
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -33,9 +33,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from decompositions.balance import balance
     from decompositions.pace import format_gr, format_td
-    from twdp.formats.output import check_outputs, write_text
+    from decompositions.reshaping.balance import balance
+    from twdp.reading.formats.pace import read_td
+    from twdp.reading.source import load
+    from twdp.writing.output import check_outputs, write_text
 
     _check(arguments)
     check_outputs([arguments.output, arguments.plot], [arguments.file, arguments.validate])
@@ -44,7 +46,7 @@ def run(arguments: Namespace) -> int:
     if arguments.validate is None:
         bags, lower_bound = _searched(network, arguments)
     else:
-        bags = _validated(network, arguments.validate)
+        bags = read_td(load(arguments.validate), network.labels, network.tail, network.head, verify=True)
     is_proved = bags.width == lower_bound
     bags = balance(bags) if arguments.balanced else bags
 
@@ -53,7 +55,7 @@ def run(arguments: Namespace) -> int:
         text = format_gr(n, network.tail, network.head) if is_graph else format_td(bags, n)
         write_text(arguments.output, [text])
     if arguments.plot is not None:
-        from twdp.plots.decomposition import plot_decomposition
+        from twdp.pictures.decomposition import plot_decomposition
 
         plot_decomposition(network, bags, arguments.plot)
     if arguments.output != "-":
@@ -71,8 +73,8 @@ def _check(arguments: Namespace) -> None:
 
 
 def _searched(network: Network, arguments: Namespace) -> tuple[Bags, int]:
+    from decompositions.reshaping.shape import compact
     from decompositions.search import narrowest
-    from decompositions.shape import compact
     from twdp.cli.progress import progress
 
     graph = len(network.labels), network.tail, network.head
@@ -84,27 +86,8 @@ def _searched(network: Network, arguments: Namespace) -> tuple[Bags, int]:
     return compact(bags), lower_bound
 
 
-def _validated(network: Network, file: str) -> Bags:
-    from decompositions.pace import NotATree, PaceError, parse_td
-    from decompositions.validation import first_fault
-    from twdp.formats.source import load
-
-    source, n = load(file), len(network.labels)
-    try:
-        bags, stated = parse_td(source.text)
-    except NotATree as error:
-        raise VerificationError(f"{source.name}: {error}") from None
-    except PaceError as error:
-        raise source.error(error.cause, error.line) from None
-    if stated != n:
-        raise VerificationError(f"{source.name}: it is for {stated:,} vertices, but the network has {n:,}")
-    if fault := first_fault(n, network.tail, network.head, bags, lambda v: quoted(network.labels[v])):
-        raise VerificationError(f"{source.name}: {fault}")
-    return bags
-
-
 def _summary(network: Network, bags: Bags, lower_bound: int | None, as_json: bool) -> str:
-    from decompositions.shape import depths
+    from decompositions.reshaping.shape import depths
 
     count, height, is_optimal = len(bags.parent), int(depths(bags.parent).max()), bags.width == lower_bound
     if as_json:

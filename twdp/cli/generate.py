@@ -33,9 +33,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from twdp.formats.output import check_outputs, write_text
-    from twdp.formats.stp import stp_lines
     from twdp.generate import generate
+    from twdp.writing.output import check_outputs, write_text
+    from twdp.writing.stp import stp_lines
 
     if arguments.output is not None and arguments.output.lower().endswith(_OTHER_FORMATS):
         raise InputError(f"generate writes plain STP, which the name {arguments.output} would hide: use .stp")

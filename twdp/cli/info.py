@@ -27,10 +27,10 @@ def run(arguments: Namespace) -> int:
     """Unlike `solve`, this needs neither costs nor terminals: it helps to choose the flags for them."""
     import json
 
-    from twdp.formats.assemble import assemble, own_demand
-    from twdp.formats.links import has_costs
-    from twdp.formats.reading import demands_in, read_network
-    from twdp.verify import find_shortfall
+    from twdp.checker.shortfall import find_shortfall
+    from twdp.reading.assemble import assemble, own_demand
+    from twdp.reading.files import demands_in, read_network
+    from twdp.reading.links import has_costs
 
     options.check_standard_input(arguments.file, arguments.demands)
     network = read_network(arguments.file, **options.flags(arguments, options.FILE_FLAGS))
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> int:
 def _structure(instance: Instance) -> dict[str, Any]:
     import numpy as np
 
-    from decompositions.greedy import greedy_bags
+    from decompositions.finding.greedy import greedy_bags
     from sparsifiers.graph import components, make_graph
 
     links = instance.tail != instance.head

@@ -12,8 +12,8 @@ from twdp.cli.console import tell_notes
 from twdp.errors import InputError
 
 if TYPE_CHECKING:
-    from twdp.formats.network import Network
     from twdp.instance import Instance
+    from twdp.reading.network import Network
 
 FILE_HELP = (
     "STP, CSV, TSV, xlsx, GML, GraphML, node-link JSON or PACE .gr, perhaps gzipped; - for standard input"
@@ -90,7 +90,7 @@ def check_standard_input(*files: str | None) -> None:
 
 
 def read_instance(arguments: Namespace) -> Instance:
-    from twdp.formats.reading import read
+    from twdp.reading.files import read
 
     instance = read(arguments.file, **flags(arguments, FILE_FLAGS + INSTANCE_FLAGS))
     tell_notes(instance.notes)
@@ -101,8 +101,8 @@ def read_graph(file: str, arguments: Namespace) -> Network:
     """For commands that need only the vertices and edges."""
     from dataclasses import replace
 
-    from twdp.formats.links import without_reverses
-    from twdp.formats.reading import read_network
+    from twdp.reading.files import read_network
+    from twdp.reading.links import without_reverses
 
     network = read_network(file, **flags(arguments, FILE_FLAGS))
     tell_notes(network.source.notes)

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from twdp.cli import options
 from twdp.cli.compiling import sweep_compiled_aside
 from twdp.cli.console import Exit, tell
 from twdp.errors import InputError
+from twdp.methods import METHODS
+from twdp.writing import DESIGN_FORMATS
 
 if TYPE_CHECKING:
     from decompositions import TreeDecomposition
-    from twdp.formats.designs import Routes
     from twdp.instance import Instance
     from twdp.result import Result
+    from twdp.writing.designs import Routes
 
-METHODS = ("auto", "dp", "paper", "ilp", "flow", "maxsat")
-
-_BY_EXTENSION = ("json", "csv", "graphml")
+_BY_EXTENSION = [name for name, known in DESIGN_FORMATS.items() if known.by_extension]
 _EXITS = {
     "optimal": Exit.DONE,
     "infeasible": Exit.INFEASIBLE,
@@ -32,11 +33,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=options.FILE_HELP)
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="save the design: .json, .csv or .graphml")
-    add(
-        "--format",
-        choices=(*_BY_EXTENSION, "pace"),
-        help="the format for -o; without -o, print the design so",
-    )
+    add("--format", choices=DESIGN_FORMATS, help="the format for -o; without -o, print the design so")
     add("--json", action="store_true", help="print the result as JSON in place of the summary")
     add(
         "--routes",
@@ -58,7 +55,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from twdp.cli.progress import progress
-    from twdp.formats.output import check_outputs
+    from twdp.writing.output import check_outputs
 
     saved_as, printed_as = _formats(arguments)
     options.check_standard_input(arguments.file, arguments.demands, arguments.td)
@@ -74,7 +71,7 @@ def run(arguments: Namespace) -> int:
     from twdp.solver import solve
 
     decomposition = None if arguments.td is None else _decomposition(arguments.td, instance)
-    uses_dp = arguments.method in ("auto", "dp")
+    uses_dp = METHODS[arguments.method].plans
     with progress() as observer, sweep_compiled_aside() if uses_dp else nullcontext():
         result = solve(
             instance,
@@ -93,7 +90,7 @@ def run(arguments: Namespace) -> int:
         if saved_as is not None:
             _write(result, routes, saved_as, arguments.output)
         if arguments.plot is not None:
-            from twdp.plots.design import plot_design
+            from twdp.pictures.design import plot_design
 
             plot_design(result, arguments.plot)
     finally:
@@ -122,32 +119,30 @@ def _formats(arguments: Namespace) -> tuple[str | None, str]:
 
 def _decomposition(file: str, instance: Instance) -> TreeDecomposition:
     from decompositions.decomposition import from_arrays
-    from twdp.formats.pace import read_td
-    from twdp.formats.source import load
+    from twdp.reading.formats.pace import read_td
+    from twdp.reading.source import load
 
-    return from_arrays(read_td(load(file), instance.n, instance.tail, instance.head), instance.labels)
+    return from_arrays(read_td(load(file), instance.labels, instance.tail, instance.head), instance.labels)
 
 
 def _write(result: Result, routes: Routes | None, kind: str, path: str | None) -> None:
-    from twdp.formats import designs
-    from twdp.formats.output import write_text
+    from twdp.writing import designs
+    from twdp.writing.output import write_text
 
     if kind == "summary":
         write_text(path, designs.design_summary(result, routes))
-    elif kind == "json":
-        write_text(path, designs.design_json(result, routes))
-    elif result.design is not None:
-        writers = {"csv": designs.design_csv, "graphml": designs.design_graphml, "pace": designs.design_pace}
-        write_text(path, writers[kind](result))
+    elif result.design is not None or not DESIGN_FORMATS[kind].needs_design:
+        module, function = DESIGN_FORMATS[kind][:2]
+        write_text(path, getattr(import_module(module), function)(result, routes))
     else:
         tell(f"there is no design, so {path} is not written" if path else f"there is no design\n{result}")
 
 
 def _export(instance: Instance, path: str) -> int:
-    from twdp.baselines.flow import export
-    from twdp.formats.output import replacing
+    from twdp.checker.shortfall import find_shortfall
+    from twdp.methods.baselines.flow import export
     from twdp.solver import problem_of
-    from twdp.verify import find_shortfall
+    from twdp.writing.output import replacing
 
     if shortfall := find_shortfall(instance):
         tell(f"infeasible: {shortfall.explain(instance)}")

@@ -40,7 +40,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from twdp.formats.output import check_outputs, write_text
+    from twdp.writing.output import check_outputs, write_text
 
     output = arguments.output
     kind = "csv" if output in (None, "-") else options.format_by_extension(output, _FORMATS)
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
     if arguments.map is not None:
         write_text(arguments.map, _map_lines(original, small, vertex_of, numbered=kind == "stp"))
     if arguments.plot is not None:
-        from twdp.plots.sparsifier import plot_sparsifier
+        from twdp.pictures.sparsifier import plot_sparsifier
 
         plot_sparsifier(original, small, vertex_of, arguments.plot)
     if "-" not in (output, arguments.map):
@@ -75,11 +75,11 @@ def _read(arguments: Namespace) -> tuple[Instance, NDArray[np.int64]]:
     """The graph, with demand c on its terminals, and its capacities."""
     from dataclasses import replace
 
-    from twdp.formats.assemble import demand_of
-    from twdp.formats.links import capacities_of, without_reverses
-    from twdp.formats.reading import demands_in, read_network
-    from twdp.formats.vertices import Vertices
     from twdp.instance import unit_instance
+    from twdp.reading.assemble import demand_of
+    from twdp.reading.files import demands_in, read_network
+    from twdp.reading.links import capacities_of, without_reverses
+    from twdp.reading.vertices import Vertices
 
     network = read_network(arguments.file, **options.flags(arguments, options.FILE_FLAGS))
     demands = demands_in(arguments.demands, network, arguments.encoding)
@@ -128,8 +128,8 @@ def _sparsified(
 def _network_lines(small: Instance, kind: str) -> Iterator[str]:
     import numpy as np
 
-    from twdp.formats.stp import stp_lines
-    from twdp.formats.writers import all_ascii, csv_lines, csv_name, graphml_lines, node_link_lines
+    from twdp.writing.edges import all_ascii, csv_lines, csv_name, graphml_lines, node_link_lines
+    from twdp.writing.stp import stp_lines
 
     if kind == "csv":
         rows = ((csv_name(edge.u), csv_name(edge.v)) for edge in small.edges_at(range(small.m)))
@@ -142,7 +142,7 @@ def _network_lines(small: Instance, kind: str) -> Iterator[str]:
 def _map_lines(
     original: Instance, small: Instance, vertex_of: NDArray[np.int32], numbered: bool
 ) -> Iterator[str]:
-    from twdp.formats.writers import all_ascii, csv_lines, csv_name
+    from twdp.writing.edges import all_ascii, csv_lines, csv_name
 
     names = range(1, small.n + 1) if numbered else small.labels
     rows = (

@@ -14,9 +14,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from twdp.checker.shortfall import find_shortfall
     from twdp.costs import cost_text
-    from twdp.formats.claims import read_design
-    from twdp.verify import find_shortfall
+    from twdp.reading.designs.claims import read_design
     from twdp.wording import counted
 
     options.check_standard_input(arguments.file, arguments.demands, arguments.solution)

@@ -1,6 +1,6 @@
-"""Reductions that keep the optimum for any demands. docs/reductions.md gives each rule's reason."""
+"""Reductions that keep the optimum for any demands. docs/internals/reductions.md says why."""
 
-from twdp.reduce.parts import split
+from twdp.reduce.independent import split
 from twdp.reduce.reduction import Reduction, reduce
 
 __all__ = ["Reduction", "reduce", "split"]

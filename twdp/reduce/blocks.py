@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sparsifiers._jit import borrowing_kernel
-from twdp.graph import Adjacency
+from _twdp_runtime.adjacency import Adjacency
+from _twdp_runtime.jit import borrowing_kernel
 from twdp.reduce.draft import DELETED, Draft, compacted, lists_of, pointers
 
 

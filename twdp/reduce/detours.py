@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
-from sparsifiers._machine import Pointer, at
-from twdp.graph import Adjacency, find, heap_pop, heap_push, union
+from _twdp_runtime.adjacency import Adjacency
+from _twdp_runtime.heap import heap_pop, heap_push
+from _twdp_runtime.intrinsics import Pointer, at
+from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
+from _twdp_runtime.union_find import find, union
 from twdp.reduce.draft import DELETED, Draft, compacted, force, lists_of, pointers
 
 _FAR = 1 << 62

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsifiers._jit import borrowing, borrowing_inline, borrowing_kernel
-from sparsifiers._machine import at
-from twdp.graph import Adjacency, adjacency
+from _twdp_runtime.adjacency import Adjacency, adjacency
+from _twdp_runtime.intrinsics import at
+from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
 from twdp.problem import Problem, make_problem
 
 DELETED = -1

@@ -10,7 +10,7 @@ from twdp.problem import Design, Problem
 from twdp.reduce.blocks import split_blocks
 from twdp.reduce.detours import apply_detour_rules
 from twdp.reduce.draft import Draft, draft_of, images, problem_of
-from twdp.reduce.local import apply_local_rules
+from twdp.reduce.vertex_rules import apply_local_rules
 
 _WORTHWHILE_SHARE = 0.1
 _CHEAP_EDGES = 1500

@@ -13,7 +13,7 @@ import twdp
 from tests.twdp.bench.samples import PATIENCE, endless, has_ended, running_below, small, wait_for
 from twdp.bench import cluster, records
 from twdp.cli import main
-from twdp.formats.stp import stp_lines
+from twdp.writing.stp import stp_lines
 
 distributed = pytest.importorskip("distributed")
 

@@ -62,7 +62,7 @@ def test_a_solver_that_ignores_the_memory_limit_is_killed(ending_with):
 def measured(monkeypatch):
     """Time solves that take the given seconds to compile and to run, on a clock that only they move."""
     now = [0.0]
-    monkeypatch.setattr(timing.time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
 
     def run(*solves, timed=True):
         pending = list(solves)

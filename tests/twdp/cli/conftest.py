@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.twdp.formats import samples
+from tests.twdp.reading import samples
 from twdp.cli import main
 
 

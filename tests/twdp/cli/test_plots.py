@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from twdp.instance import Coordinates
-from twdp.plots.canvas import BLUE, DARK, FAINT, RED
-from twdp.plots.layout import positions
+from twdp.pictures.canvas import BLUE, DARK, FAINT, RED
+from twdp.pictures.layout import positions
 
 
 def drawn(colour):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.twdp.formats import samples
+from tests.twdp.reading import samples
 
 ROOT = Path(__file__).parents[3]
 
@@ -27,7 +27,7 @@ def test_help_imports_nothing_heavy():
 
 def test_an_install_without_any_writable_cache_folder_still_solves(tmp_path):
     # Permissions do not stop root, so a file stands where each cache folder would be made.
-    for package in ("decompositions", "sparsifiers", "twdp"):
+    for package in ("_twdp_runtime", "decompositions", "sparsifiers", "twdp"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
     for folder in [path.parent for path in tmp_path.rglob("__init__.py")]:
         (folder / "__pycache__").touch()

@@ -9,10 +9,9 @@ from xml.etree import ElementTree
 import networkx as nx
 import pytest
 
-from tests.twdp.formats import samples
-from twdp import methods
+from tests.twdp.reading import samples
 from twdp.cli import solve
-from twdp.formats import designs
+from twdp.writing import designs
 
 VERSION_1 = Path(__file__).with_name("design-v1.json")
 INSTANCES = Path(__file__).parents[3] / "instances"
@@ -53,7 +52,7 @@ def test_solver_flags_keep_the_optimum(cli, flags):
 
 
 def test_the_flag_offers_every_method():
-    assert set(solve.METHODS) == set(methods.NAMES)
+    assert set(solve.METHODS) == {"auto", "dp", "paper", "ilp", "flow", "maxsat"}
 
 
 def test_an_infeasible_instance_names_the_cut(cli):

@@ -8,7 +8,7 @@ import pytest
 
 from sparsifiers import network
 from twdp.cli import sparsify
-from twdp.formats.reading import read_network
+from twdp.reading.files import read_network
 
 
 def capped_cuts(edges, terminals, c):

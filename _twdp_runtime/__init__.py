@@ -1,0 +1,1 @@
+"""What the three packages share: all that knows of Numba, the clock, the worker, and array structures."""

@@ -1,0 +1,1 @@
+"""Finding narrow decompositions: safe rules, greedy elimination, and local improvement."""

@@ -1,0 +1,1 @@
+"""Changing the tree of a decomposition that is already known."""

@@ -1,0 +1,1 @@
+"""One module for each method of `mimicking_network`, and the steps that they share."""

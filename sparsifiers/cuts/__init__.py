@@ -1,0 +1,1 @@
+"""Flows, cuts and expanders, from which the constructions are made."""

@@ -1,0 +1,156 @@
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from decompositions.finding.greedy import greedy_bags
+from decompositions.reshaping.balance import balance
+from sparsifiers import Signature
+from sparsifiers.signature import unpack
+from tests.oracle import exhaustive_optimum, is_feasible, random_problem
+from twdp.budget import Budget
+from twdp.checker.connectivity import root_connectivity, violated_cut
+from twdp.methods import dp
+from twdp.methods.dp import machine
+from twdp.methods.dp.anneal import annealed
+from twdp.methods.dp.estimate import model_for
+from twdp.methods.dp.plan import make_plan, plan_exactly_on
+from twdp.methods.dp.precompile import compile_sweep
+from twdp.methods.dp.schedule import FIRST, KEPT, NODE, lay_out
+from twdp.methods.dp.tree import BOUNDARY, SIZE
+from twdp.problem import make_problem
+
+
+def problem_on(graph, c, seed, lowest_cost=1):
+    rng = random.Random(seed)
+    graph = nx.convert_node_labels_to_integers(graph)
+    tail, head = np.array(list(graph.edges()), np.int32).T.copy()
+    demand = np.array([rng.choice([0, rng.randint(1, c), c]) for _ in graph], np.int32)
+    root = max(graph, key=graph.degree)
+    demand = root_connectivity(len(graph), tail, head, root, demand)
+    return make_problem(tail, head, [rng.randint(lowest_cost, 9) for _ in tail], demand, root)
+
+
+def assert_optimal(problem, outcome, optimum):
+    assert is_feasible(problem, outcome.design)
+    assert problem.cost_of(outcome.design) == outcome.lower_bound == optimum
+
+
+@pytest.mark.parametrize("block", range(10))
+def test_agrees_with_exhaustive_search(block):
+    for seed in range(60 * block, 60 * block + 60):
+        problem = random_problem(seed)
+        optimum = exhaustive_optimum(problem)
+        assert_optimal(problem, dp.solve(problem, Budget()), optimum)
+        if problem.c:
+            bags = balance(greedy_bags(problem.n, problem.tail, problem.head))
+            assert_optimal(
+                problem, dp.follow(problem, plan_exactly_on(problem, Budget(), bags), Budget()), optimum
+            )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_high_demands_on_parallel_edges(seed):
+    problem = random_problem(seed, max_vertices=3, max_edges=16, max_demand=9)
+    assert_optimal(problem, dp.solve(problem, Budget()), exhaustive_optimum(problem))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_boundaries_of_several_words(seed):
+    """One bag for the whole graph and a random order of joins make boundaries of up to eleven vertices."""
+    problem = problem_on(nx.gnm_random_graph(12, 16, seed), 2 + seed % 2, seed, lowest_cost=0)
+    bags = greedy_bags(problem.n, problem.tail, problem.head)
+    plan = plan_exactly_on(problem, Budget(), bags)
+    rng, m = random.Random(seed), problem.m
+    nodes = np.zeros((2 * m - 1, BOUNDARY + 13), np.int64)
+    nodes[:m, : BOUNDARY + 2] = plan.tree.nodes[:m, : BOUNDARY + 2]
+    parts = {e: [problem.tail[e], problem.head[e]] for e in range(m)}
+    for node in range(m, 2 * m - 1):
+        left, right = rng.sample(sorted(parts), 2)
+        parts[node] = parts.pop(left) + parts.pop(right)
+        counts = np.bincount(parts[node], minlength=problem.n)
+        boundary = np.flatnonzero((counts > 0) & (counts < plan.tree.degree))
+        nodes[node, 0], nodes[node, SIZE] = left << 32 | right, len(boundary)
+        nodes[node, BOUNDARY : BOUNDARY + len(boundary)] = boundary << 32 | counts[boundary]
+    plan = plan._replace(tree=plan.tree._replace(nodes=nodes))
+    assert_optimal(problem, dp.follow(problem, plan, Budget()), exhaustive_optimum(problem))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_supply_is_the_signature_of_the_partial_design(seed):
+    problem = problem_on(nx.MultiGraph(nx.gnm_random_graph(8, 17, seed)), 1 + seed % 4, seed, lowest_cost=0)
+    tree, c = make_plan(problem, Budget()).tree, problem.c
+    schedule = lay_out(problem, tree)
+    program = machine.compile_program(problem, schedule, Budget())
+    for step, fields in enumerate(schedule.steps):
+        worker = machine.Machine(program, Budget(), np.arange(len(schedule.steps) + 1.0), [0.0])
+        worker.run(int(fields[FIRST]), step + 1)
+        part = tree.nodes[fields[NODE]]
+        boundary = set((part[BOUNDARY : BOUNDARY + part[SIZE]] >> 32).tolist()) - {tree.root}
+        terminals = sorted(boundary, key=lambda v: -schedule.rank[v])
+        table = worker.tables.reshape(program.sizes[step], -1)
+        for row in {0, len(table) // 2, len(table) - 1}:
+            design = machine.design_of(program, worker.traces, step, row)
+            graph = nx.empty_graph(problem.n, nx.MultiGraph)
+            graph.add_edges_from(
+                zip(problem.tail[design].tolist(), problem.head[design].tolist(), strict=True)
+            )
+            signature = Signature.of(graph, [*terminals, tree.root], c)
+            supply = unpack(np.split(table[row, 1:], 2)[0], c, fields[KEPT])
+            sides = ([v for i, v in enumerate(terminals) if a >> i & 1] for a in range(len(supply)))
+            assert supply.tolist() == [signature[side] for side in sides]
+            assert table[row, 0] == problem.cost_of(design)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rotations_keep_the_optimum(seed):
+    problem = problem_on(nx.grid_2d_graph(5, 8), 2 + seed % 2, seed, lowest_cost=0)
+    plan = plan_exactly_on(problem, Budget(), greedy_bags(problem.n, problem.tail, problem.head))
+    tree, expected = annealed(plan.tree, plan.forecast, model_for(problem), 20_000, seed, Budget().stop)
+    assert expected.seconds.sum() < plan.seconds
+    rotated = dp.follow(problem, plan._replace(tree=tree, forecast=expected), Budget())
+    assert rotated.lower_bound == dp.follow(problem, plan, Budget()).lower_bound
+    assert (
+        violated_cut(problem.tail[rotated.design], problem.head[rotated.design], problem.root, problem.demand)
+        is None
+    )
+
+
+def test_threads_and_scarce_room_change_nothing(monkeypatch):
+    problem = problem_on(nx.grid_2d_graph(5, 30), 2, seed=1)
+    plan = make_plan(problem, Budget())
+    alone = dp.follow(problem, plan, Budget())
+    monkeypatch.setattr(machine, "_FIRST_WORDS", 4)
+    monkeypatch.setattr(machine, "_LARGEST_TRACE", 64)
+    monkeypatch.setattr(machine, "_WORTH_A_THREAD", 1e-5)
+    steps = lay_out(problem, plan.tree).steps
+    assert len(machine._subtrees(steps, np.cumsum([0, *plan.forecast.seconds[steps[:, NODE]]]), 3)) > 1
+    for threads in 1, 2, 3:
+        assert dp.follow(problem, plan, Budget(threads=threads)).design.tolist() == alone.design.tolist()
+
+
+def test_capped_tables_give_a_design_but_no_proof():
+    problem = problem_on(nx.grid_2d_graph(5, 8), 2, seed=2)
+    capped = dp.follow(problem, make_plan(problem, Budget()), Budget(), beam=8)
+    exact = dp.solve(problem, Budget())
+    assert (
+        violated_cut(problem.tail[capped.design], problem.head[capped.design], problem.root, problem.demand)
+        is None
+    )
+    assert capped.lower_bound == 0 < exact.lower_bound <= problem.cost_of(capped.design)
+
+
+def test_precompiling_builds_the_kernel_that_solves_use():
+    dp.solve(problem_on(nx.wheel_graph(6), 2, seed=0), Budget())
+    compile_sweep()
+    assert len(machine.sweep.signatures) == 1
+
+
+def test_limits_end_without_a_design(monkeypatch):
+    monkeypatch.setattr(machine, "_FIRST_WORDS", 64)
+    problem = problem_on(nx.grid_2d_graph(8, 8), 3, seed=3)
+    assert dp.solve(problem, Budget(seconds=0)).design is None
+    assert dp.solve(problem, Budget(), max_seconds=1e-4).design is None
+    assert dp.solve(problem, Budget(memory_bytes=1)).design is None
+    assert dp.predicted_seconds(problem_on(nx.complete_graph(50), 2, seed=3)) == float("inf")

@@ -1,5 +1,0 @@
-"""Good designs without proof: augmenting paths, local search and pruning."""
-
-from twdp.heuristic.search import design, improve, prune
-
-__all__ = ["design", "improve", "prune"]

@@ -1,0 +1,60 @@
+"""Choosing between the DP and the LP-based methods.
+
+The DP's time is known in advance to a factor of a few, and that of branch and cut not at all. So the likelier
+winner starts alone, and if it takes too long the other joins it in a second thread. No work is thrown away.
+"""
+
+from functools import partial
+
+from decompositions.bags import Bags
+from twdp.budget import Budget
+from twdp.methods import dp, treewidth
+from twdp.methods.dp.plan import Plan, make_plan, quick_seconds
+from twdp.methods.pieces import solve_by_pieces
+from twdp.methods.race import race
+from twdp.problem import Outcome, Problem
+
+_WITHIN_REACH = 300.0
+_LP_HEAD_START = 0.1
+"""As a share of the DP's predicted time."""
+
+
+def solve(problem: Problem, budget: Budget, bags: Bags | None = None, balanced: bool = False) -> Outcome:
+    if balanced:
+        return treewidth.solve(problem, budget, bags, balanced)
+    plan = make_plan(problem, budget, [bags] if bags else [], quick_seconds(problem))
+    if _is_quick(problem, plan, budget):
+        return _solve_planned(problem, plan, budget)
+
+    def solve_piece(piece: Problem, share: Budget) -> Outcome:
+        own_plan = plan if piece is problem else make_plan(piece, share, (), quick_seconds(piece))
+        return _solve_planned(piece, own_plan, share)
+
+    return solve_by_pieces(problem, solve_piece, budget)
+
+
+def _is_quick(problem: Problem, plan: Plan | None, budget: Budget) -> bool:
+    return plan is not None and plan.seconds <= min(quick_seconds(problem), budget.remaining)
+
+
+def _solve_planned(problem: Problem, plan: Plan | None, budget: Budget) -> Outcome:
+    if budget.expired:
+        return Outcome(None, 0, "")
+    quick, by_bounds = quick_seconds(problem), partial(_by_bounds, problem, plan)
+    if _is_quick(problem, plan, budget):
+        return race(problem, partial(dp.follow, problem, plan), by_bounds, quick, budget)
+    # A longer search for a plan often gains a factor of ten. The Steiner solver has a DP of its own.
+    if problem.c == 1 or plan is None or plan.seconds > min(_WITHIN_REACH, 10 * budget.remaining):
+        return by_bounds(budget)
+    by_dp = partial(dp.solve, problem, supplied=[plan.bags])
+    return race(problem, by_bounds, by_dp, quick + min(_LP_HEAD_START * plan.seconds, 10.0), budget)
+
+
+def _by_bounds(problem: Problem, plan: Plan | None, budget: Budget) -> Outcome:
+    if problem.c == 1:
+        from twdp.methods import steiner
+
+        return steiner.solve(problem, budget, None if plan is None else plan.bags)
+    from twdp.methods.lp import narrowing
+
+    return narrowing.solve(problem, budget)

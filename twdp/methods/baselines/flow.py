@@ -1,0 +1,166 @@
+"""The compact flow model on HiGHS, and its export for other solvers."""
+
+import contextlib
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import highspy
+import numpy as np
+import psutil
+
+from twdp.budget import Budget
+from twdp.errors import InputError
+from twdp.methods import heuristic
+from twdp.methods.baselines import mip
+from twdp.methods.baselines.commodities import FlowModel, flow_model
+from twdp.methods.lp.bracket import Bracket
+from twdp.methods.lp.certificate import Certificate, certify
+from twdp.methods.lp.formulation import Formulation
+from twdp.methods.lp.relaxation import Relaxation
+from twdp.methods.lp.rows import NO_ROWS, Rows, Values, stack
+from twdp.methods.lp.separation import Separator
+from twdp.problem import Outcome, Problem
+
+_BYTES_TO_SOLVE, _BYTES_TO_WRITE = 2500, 600
+"""For each flow variable."""
+_MOST_TIES = 30
+"""Designs within the margin are ruled out one by one. After this many the search ends with a gap."""
+_SMALL_LP, _SMALL_MIP = 400_000, 4000
+"""Up to this many columns, HiGHS's two solvers answer an interrupt promptly."""
+
+
+def solve(problem: Problem, budget: Budget) -> Outcome:
+    """Raises TooLargeError where the model would be too large to build."""
+    budget.observer.stage("building the flow model")
+    formulation = Formulation(problem)
+    model = flow_model(formulation, budget, _BYTES_TO_SOLVE)
+    bracket = Bracket(problem, budget)
+    if model is not None and not bracket.closed and not budget.expired:
+        budget.observer.stage("solving the flow model")
+        cost = np.append(np.minimum(formulation.cost, bracket.cost), np.zeros(model.flows, np.int64))
+        lp = Relaxation(cost, bracket.unit, purging=False) if model.flows <= _SMALL_LP else None
+        if lp is not None:
+            _relax(lp, formulation, model, bracket, budget)
+        if not bracket.closed and not budget.expired:
+            certificate = certify(cost, NO_ROWS, np.zeros(0)) if lp is None else lp.certificate()
+            _Branching(formulation, bracket, budget).solve(model.rows if lp is None else lp.rows, certificate)
+    return bracket.outcome()
+
+
+def _relax(
+    lp: Relaxation, formulation: Formulation, model: FlowModel, bracket: Bracket, budget: Budget
+) -> None:
+    """The LP with the degree rows that it needs often settles the matter, and in exact arithmetic."""
+    separator, rows = Separator(formulation, budget), model.rows
+    while rows.size and not bracket.closed and not budget.expired:
+        solved = lp.solve_with(rows, budget)
+        bracket.prove(lp.certificate().bound, "the flow model's LP")
+        if not solved:
+            break
+        values = lp.values[: formulation.size]
+        bracket.offer(heuristic.design(bracket.problem, budget, formulation.edge_values(values), effort=1000))
+        rows = separator.degree_rows(values)
+
+
+class _Branching:
+    def __init__(self, formulation: Formulation, bracket: Bracket, budget: Budget) -> None:
+        self.formulation, self.bracket, self.budget = formulation, bracket, budget
+        self.unit, self.margin = bracket.unit, bracket.margin
+        self.solution: Values | None = None
+
+    def solve(self, rows: Rows, certificate: Certificate) -> None:
+        """Search among the designs that cost no more than the best one, so that it can be the first."""
+        formulation, bracket = self.formulation, self.bracket
+        zero, one = certificate.fixed(bracket.cost)
+        zero[formulation.size :] = one[formulation.size :] = False
+        unbought = np.flatnonzero(~bracket.design[formulation.edge]).astype(np.int32)
+        gap = max(0.0, 0.9 * bracket.step - 2 * self.margin) / self.unit
+        cost = np.minimum(formulation.cost, bracket.cost) / self.unit
+        for _ in range(_MOST_TIES):
+            model = cost, one * 1.0, 1.0 - zero, tuple(rows)
+            self.solution = None
+            if len(zero) <= _SMALL_MIP:
+                mip.solve_here(mip.Task(model, unbought, gap, 0), self._hear)
+            else:
+                mip.solve_apart(mip.Task(model, unbought, gap, self.budget.threads), self._hear, self._fits)
+            if bracket.closed or self.budget.expired or self.solution is None:
+                return
+            rows, unbought = stack(rows, formulation.without(self.solution)), unbought[:0]
+
+    def _hear(self, bound: float, values: Values | None) -> bool:
+        if values is not None:
+            self.solution = values
+            self.bracket.offer(self.formulation.edge_values(values) > 0)
+        if bound > 0:
+            bound = min(bound * self.unit - self.margin, 2.0**62)
+            self.bracket.prove(math.ceil(bound), "branch and bound on the flow model")
+        return not self.bracket.closed and not self.budget.expired
+
+    def _fits(self, process: int) -> bool:
+        with contextlib.suppress(psutil.Error):
+            if psutil.Process(process).memory_info().rss > self.budget.free_bytes:
+                self.budget.cancel("memory limit")
+        return not self.budget.expired
+
+
+def export(
+    problem: Problem,
+    path: str | os.PathLike[str],
+    names: Sequence[str] | None = None,
+    scale: int = 1,
+    offset: float = 0.0,
+) -> None:
+    """Write the model in the format that the extension names, .mps or .lp.
+
+    The 0/1 variable `names[e]`, by default `x<e>`, buys edge `e` for `cost[e] / scale`. The objective also
+    holds the constant `offset`. Raises TooLargeError for too large a model, and OSError if writing fails.
+    """
+    if Path(path).suffix not in (".mps", ".lp"):
+        raise InputError(f"cannot tell the format of {path}: the extension must be .mps or .lp")
+    names = [f"x{edge}" for edge in range(problem.m)] if names is None else names
+    formulation = Formulation(problem)
+    model = flow_model(formulation, Budget(), _BYTES_TO_WRITE)
+    assert model is not None
+    if formulation.size == problem.m and problem.c >= 2:
+        highs, labels = _load(model, problem.cost / scale), [*names, *_flow_names(model)]
+    else:
+        highs = _load(model, np.zeros(formulation.size))
+        _add_purchases(highs, formulation, problem.cost / scale)
+        labels = [*_column_names(formulation, names), *_flow_names(model), *names]
+    lp = highs.getLp()
+    lp.offset_, lp.model_name_, lp.col_names_ = offset, "twdp", labels
+    lp.row_names_ = [f"r{row}" for row in range(lp.num_row_)]
+    highs.passModel(lp)
+    Path(path).touch()  # HiGHS does not say why a file cannot be opened.
+    if highs.writeModel(os.fspath(path)) == highspy.HighsStatus.kError:
+        raise OSError(f"HiGHS could not write {path}")
+
+
+def _load(model: FlowModel, cost: Values) -> highspy.Highs:
+    columns = len(cost) + model.flows
+    return mip.load(mip.Model(cost, np.zeros(columns), np.ones(columns), model.rows))
+
+
+def _add_purchases(highs: highspy.Highs, formulation: Formulation, cost: Values) -> None:
+    """One more variable for each edge, equal to the sum of its columns."""
+    m, purchase = len(cost), highs.getNumCol() + np.arange(len(cost), dtype=np.int32)
+    highs.addVars(m, np.zeros(m), np.ones(m))
+    highs.changeColsCost(m, purchase, cost)
+    highs.changeColsIntegrality(m, purchase, np.ones(m, np.uint8))
+    table = np.column_stack([purchase, formulation.core, formulation.forward, formulation.backward])
+    row, place = np.nonzero(table >= 0)
+    start, coefficient = np.flatnonzero(place == 0).astype(np.int32), np.where(place == 0, 1.0, -1.0)
+    highs.addRows(m, np.zeros(m), np.zeros(m), len(row), start, table[row, place], coefficient)
+
+
+def _column_names(formulation: Formulation, names: Sequence[str]) -> list[str]:
+    kinds = {"core": formulation.core, "forward": formulation.forward, "backward": formulation.backward}
+    return [
+        f"{kind}_{names[edge]}" for kind, of in kinds.items() for edge in np.flatnonzero(of >= 0).tolist()
+    ]
+
+
+def _flow_names(model: FlowModel) -> list[str]:
+    return [f"f{flow}" for flow in range(model.flows)]

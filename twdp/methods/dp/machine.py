@@ -1,0 +1,146 @@
+"""Running a schedule within the budget: memory for the kernel, and subtrees spread over threads."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.budget import Budget
+from twdp.methods.dp import outside
+from twdp.methods.dp.join import FULL, STOPPED
+from twdp.methods.dp.schedule import FIRST, Schedule
+from twdp.methods.dp.sweep import INFEASIBLE, STACK, STEP, TRACE, TRACE_FULL, Program, sweep, trace_back
+from twdp.problem import Design, Problem
+
+_FIRST_WORDS = 1 << 18
+_LARGEST_TRACE = 1 << 25
+_WORTH_A_THREAD = 0.002
+"""Predicted seconds."""
+
+
+class OutOfBudget(Exception):
+    """The time is up, or the tables need more memory than there is."""
+
+
+class Trace(NamedTuple):
+    begin: int
+    end: int
+    origins: NDArray[np.int64]
+
+
+def _allocate(words: int, budget: Budget) -> NDArray[np.int64]:
+    # Asking the system takes longer than a small solve; the watchdog covers small overruns.
+    if words > 4 * _FIRST_WORDS and 8 * words * budget.threads > budget.free_bytes:
+        raise OutOfBudget
+    try:
+        return np.empty(words, np.int64)
+    except MemoryError:
+        raise OutOfBudget from None
+
+
+class Machine:
+    """A stack of tables, and the traces of the steps that made them."""
+
+    def __init__(
+        self, program: Program, budget: Budget, work: NDArray[np.float64], done: list[float]
+    ) -> None:
+        self.program, self.budget, self.work, self.done = program, budget, work, done
+        self.cursor = np.zeros(3, np.int64)
+        self.arena = _allocate(4 * _FIRST_WORDS, budget)
+        self.origins = _allocate(_FIRST_WORDS, budget)
+        self.traces: list[Trace] = []
+
+    @property
+    def tables(self) -> NDArray[np.int64]:
+        return self.arena[: self.cursor[STACK]]
+
+    def run(self, begin: int, end: int) -> None:
+        self.cursor[STEP] = begin
+        while begin < end:
+            status = sweep(self.program, end, self.cursor, self.arena, self.origins, self.budget.stop)
+            reached = int(self.cursor[STEP])
+            self.traces.append(Trace(begin, reached, self.origins))
+            self.done[0] += self.work[reached] - self.work[begin]
+            self.budget.observer.advance(self.done[0] / max(self.work[-1], 1e-9))
+            if status == STOPPED or (reached < end and self.budget.expired):
+                raise OutOfBudget
+            if status == INFEASIBLE:
+                raise ValueError("the DP was given a problem without a feasible design")
+            if status == FULL:
+                self._grow(len(self.arena))
+            elif status == TRACE_FULL:
+                grow = reached == begin or len(self.origins) < _LARGEST_TRACE
+                self.origins = _allocate(len(self.origins) * (4 if grow else 1), self.budget)
+                self.cursor[TRACE] = 0
+            begin = reached
+
+    def push(self, table: NDArray[np.int64]) -> None:
+        top = int(self.cursor[STACK])
+        if top + len(table) > len(self.arena):
+            self._grow(len(table))
+        self.arena[top : top + len(table)] = table
+        self.cursor[STACK] += len(table)
+
+    def _grow(self, words: int) -> None:
+        """Add at least `words`. A join that ran out of room starts again, so grow generously if possible."""
+        tables = self.arena = self.tables.copy()
+        try:
+            self.arena = _allocate(len(tables) + 8 * words, self.budget)
+        except OutOfBudget:
+            self.arena = _allocate(len(tables) + 3 * words // 2, self.budget)
+        self.arena[: len(tables)] = tables
+
+
+def _subtrees(steps: NDArray[np.int32], work: NDArray[np.float64], threads: int) -> list[tuple[int, int]]:
+    """Disjoint ranges of steps to run side by side, heaviest first."""
+    if threads == 1 or work[-1] < 4 * _WORTH_A_THREAD:
+        return []
+    first = steps[:, FIRST]
+    below = work[1:] - work[first]
+    small = below <= max(work[-1] / (4 * threads), _WORTH_A_THREAD)
+    heavy = np.flatnonzero(~small & (first < np.arange(len(steps))))
+    children = np.concatenate([heavy - 1, first[heavy - 1] - 1])
+    tops = children[small[children] & (below[children] > _WORTH_A_THREAD / 4)]
+    return [(int(first[top]), int(top) + 1) for top in tops[np.argsort(-below[tops])]]
+
+
+def compile_program(problem: Problem, schedule: Schedule, budget: Budget, beam: int | None = None) -> Program:
+    start = outside.state_starts(schedule.steps, problem.c)
+    limits = outside.limits(
+        problem, schedule.steps, start, schedule.span, _allocate(2 * int(start[-1]), budget)
+    )
+    sizes, traced = np.zeros((2, len(schedule.steps)), np.int64)
+    return Program(schedule.steps, limits, problem.cost, problem.c, max(beam or 1 << 62, 2), sizes, traced)
+
+
+def design_of(program: Program, traces: list[Trace], step: int, row: int) -> Design:
+    """The partial design behind one row of a step's table. `traces` cover just the steps up to it."""
+    chosen, design = np.empty(len(program.steps), np.int64), np.zeros(len(program.cost), np.bool_)
+    chosen[step] = row
+    for trace in sorted(traces, key=lambda trace: -trace.begin):
+        trace_back(program, trace.begin, trace.end, trace.origins, chosen, design)
+    return design
+
+
+def run(program: Program, seconds: NDArray[np.float64], budget: Budget) -> tuple[Design, int]:
+    """The cheapest design and its cost. `seconds` is the predicted time of each step."""
+    work, done = np.concatenate([[0.0], np.cumsum(seconds)]), [0.0]
+
+    def subtree(begin: int, end: int) -> tuple[NDArray[np.int64], list[Trace]]:
+        machine = Machine(program, budget, work, done)
+        machine.run(begin, end)
+        return machine.tables.copy(), machine.traces
+
+    main, step = Machine(program, budget, work, done), 0
+    if ranges := _subtrees(program.steps, work, budget.threads):
+        with ThreadPoolExecutor(budget.threads) as pool:
+            results = {steps: pool.submit(subtree, *steps) for steps in ranges}
+        for begin, end in sorted(ranges):
+            table, traces = results.pop((begin, end)).result()
+            main.run(step, begin)
+            main.push(table)
+            main.traces += traces
+            step = end
+    main.run(step, len(program.steps))
+    return design_of(program, main.traces, len(program.steps) - 1, 0), int(main.arena[0])

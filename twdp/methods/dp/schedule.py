@@ -1,0 +1,122 @@
+"""A join tree laid out for the DP: its nodes in postorder, with each boundary as bit positions.
+
+Terminals are numbered by when they are forgotten, the soonest last. So a child's terminals keep their order
+in the parent, and a join forgets exactly its highest ones. The root takes no position: only vertex sets
+without it are ever cuts to satisfy.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _twdp_runtime.intrinsics import Pointer, at, int64
+from _twdp_runtime.jit import borrowing_inline, borrowing_kernel
+from twdp.methods.dp.tree import BOUNDARY, CHILDREN, LOW, SIZE, JoinTree
+from twdp.problem import Problem
+
+# Every step: its node in the join tree (a leaf's is its edge), the first step below it, and its terminal
+# count.
+NODE, FIRST, KEPT = range(3)
+# A join: the positions of its children's terminals. Its right child is the step before it.
+LEFT_PLACES, RIGHT_PLACES = 3, 4
+# A leaf: the demands of its terminals.
+DEMANDS = 3
+FIELDS = 5
+
+
+class Schedule(NamedTuple):
+    steps: NDArray[np.int32]
+    rank: NDArray[np.int32]
+    """Vertices of higher rank take lower positions."""
+    span: int
+    """No join has more terminals."""
+
+
+@borrowing_inline
+def is_leaf(steps: Pointer, step: int) -> bool:
+    return steps[step * FIELDS + FIRST] == step
+
+
+@borrowing_inline
+def left_child(steps: Pointer, step: int) -> int:
+    return int64(steps[(step - 1) * FIELDS + FIRST]) - 1
+
+
+@borrowing_inline
+def _holds(part: Pointer, vertex: int) -> bool:
+    found = False
+    for i in range(part[SIZE]):
+        found |= part[BOUNDARY + i] >> 32 == vertex
+    return found
+
+
+@borrowing_inline
+def _postorder(nodes: Pointer, width: int, top: int, steps: Pointer, stack: Pointer) -> None:
+    """Fill NODE and FIRST, from the last step backwards."""
+    stack[0], depth = top, 1
+    for step in range(top, -1, -1):
+        depth -= 1
+        steps[step * FIELDS + NODE] = stack[depth]
+        children = nodes[stack[depth] * width + CHILDREN]
+        if children >= 0:
+            stack[depth], stack[depth + 1], depth = children >> 32, children & LOW, depth + 2
+    for step in range(top + 1):
+        leaf = 2 * steps[step * FIELDS + NODE] <= top
+        steps[step * FIELDS + FIRST] = step if leaf else steps[left_child(steps, step) * FIELDS + FIRST]
+
+
+@borrowing_inline
+def _places(part: Pointer, other: Pointer, rank: Pointer, root: int) -> int:
+    """The positions of a part's terminals among those of both parts."""
+    places = 0
+    for i in range(part[SIZE]):
+        vertex, place = part[BOUNDARY + i] >> 32, 0
+        for j in range(part[SIZE]):
+            place += rank[part[BOUNDARY + j] >> 32] > rank[vertex]
+        for j in range(other[SIZE]):
+            rival = other[BOUNDARY + j] >> 32
+            place += rank[rival] > rank[vertex] and not _holds(part, rival)
+        places |= (vertex != root) << place
+    return places
+
+
+@borrowing_kernel
+def _lay_out(tree: JoinTree, demand: NDArray[np.int32], schedule: Schedule, stack: NDArray[np.int32]) -> None:
+    count, width = tree.nodes.shape
+    nodes, steps, rank = at(tree.nodes, 0), at(schedule.steps, 0), at(schedule.rank, 0)
+    _postorder(nodes, width, count - 1, steps, at(stack, 0))
+    forgotten = 0
+    for step in range(count):
+        part = at(nodes, steps[step * FIELDS + NODE] * width)
+        for side in range(2 if part[CHILDREN] >= 0 else 0):
+            child = at(nodes, (part[CHILDREN] >> 32 * side & LOW) * width)
+            for i in range(child[SIZE]):
+                vertex = child[BOUNDARY + i] >> 32
+                if rank[vertex] < 0 and not _holds(part, vertex):
+                    rank[vertex], forgotten = forgotten, forgotten + 1
+    for step in range(count):
+        row = at(steps, step * FIELDS)
+        part = at(nodes, row[NODE] * width)
+        row[KEPT] = part[SIZE] - _holds(part, tree.root)
+        if part[CHILDREN] >= 0:
+            left, right = at(nodes, (part[CHILDREN] >> 32) * width), at(nodes, (part[CHILDREN] & LOW) * width)
+            row[LEFT_PLACES] = _places(left, right, rank, tree.root)
+            row[RIGHT_PLACES] = _places(right, left, rank, tree.root)
+        else:
+            u, v = part[BOUNDARY] >> 32, part[BOUNDARY + 1] >> 32
+            row[DEMANDS], row[DEMANDS + 1] = (
+                (demand[u], demand[v]) if rank[u] > rank[v] else (demand[v], demand[u])
+            )
+
+
+def lay_out(problem: Problem, tree: JoinTree) -> Schedule:
+    # The root keeps rank −1, below every terminal, so it shifts no position.
+    count, width = tree.nodes.shape
+    schedule = Schedule(
+        np.empty((count, FIELDS), np.int32), np.full(problem.n, -1, np.int32), width - BOUNDARY
+    )
+    if problem.m == 1:
+        schedule.rank[np.arange(problem.n) != tree.root] = 0
+    _lay_out(tree, problem.demand, schedule, np.empty(problem.m + 1, np.int32))
+    return schedule

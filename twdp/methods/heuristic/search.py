@@ -1,0 +1,162 @@
+"""Drives the routing kernels in short steps. Work is counted in scanned edges, so results repeat."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _twdp_runtime.jit import kernel
+from _twdp_runtime.union_find import union
+from twdp.budget import Budget
+from twdp.methods.heuristic.backbone import backbone
+from twdp.methods.heuristic.exchange import exchange, new_move
+from twdp.methods.heuristic.routing import WORK, enlarged, new_routing, ranked_terminals, route_terminals
+from twdp.problem import Design, Problem
+
+_STEP = 1_000_000
+_GRACE = 10_000_000
+"""Work allowed past the end of the budget to finish a first design."""
+_EDGES_IN_GRACE = 300_000
+_MOVE_SIZES = (0, 1, 3, 6, 12)
+
+
+class _Router:
+    def __init__(self, problem: Problem, price: NDArray[np.float64], bought: Design, seed: int) -> None:
+        self.terminals = ranked_terminals(problem, seed)
+        self.routing = new_routing(problem, self.terminals, price, bought)
+        self.move = new_move(problem.n, problem.m)
+
+    @property
+    def work(self) -> int:
+        return int(self.routing.tally[WORK])
+
+    def connect(self, budget: Budget, limit: float, grace: int = 0) -> bool:
+        """Route every terminal. Return whether that fitted the budget."""
+        waiting = self.terminals
+        while len(waiting):
+            grace -= _STEP * budget.expired
+            if grace < 0 or self.work > limit:
+                return False
+            until = self.work + _STEP
+            done = route_terminals(self.routing, waiting, until)
+            if done < 0:
+                raise ValueError("the edges cannot meet the demands")
+            waiting = self._rest(waiting, done, until)
+        return True
+
+    def sweep(self, centres: NDArray[np.integer], size: int, budget: Budget, limit: float) -> None:
+        waiting = centres.astype(np.int32)
+        while len(waiting) and self.work < limit and not budget.expired:
+            until = int(min(self.work + _STEP, limit))
+            waiting = self._rest(waiting, exchange(self.routing, self.move, waiting, size, until), until)
+
+    def _rest(self, waiting: NDArray[np.int32], done: int, until: int) -> NDArray[np.int32]:
+        if done < len(waiting) and self.work < until:
+            self.routing = enlarged(self.routing)
+        return waiting[done:]
+
+
+def design(
+    problem: Problem,
+    budget: Budget,
+    guide: NDArray[np.float64] | None = None,
+    seed: int = 0,
+    effort: int = 300,
+) -> Design:
+    """A feasible design, in a fraction of a second more if the budget has expired.
+
+    `guide` gives each edge a value from 0 to 1, as an LP does, and paths prefer edges of high value.
+    `effort` is as in `improve`.
+    """
+    if budget.expired and problem.m > _EDGES_IN_GRACE:
+        return _certificate(problem, problem.cost)
+    price = _prices(problem)
+    router = _Router(problem, price, np.zeros(problem.m, np.bool_), seed)
+    if guide is None:
+        guide = backbone(problem, router.routing.lists, price).astype(np.float64)
+    price *= np.clip(1 - guide, 0.01, 1)
+    if not router.connect(budget, _ample_work(problem), _GRACE):
+        return _certificate(problem, np.where(router.routing.bought, -1, problem.cost))
+    price[:] = _prices(problem)
+    return _descend(problem, router, budget, min(effort * problem.m, effort * 100_000), seed)
+
+
+def improve(problem: Problem, design: Design, budget: Budget, seed: int = 0, effort: int = 300) -> Design:
+    """A design at most as dear, by local search that scans each edge about `effort` times."""
+    router = _Router(problem, _prices(problem), design, seed)
+    if not router.connect(budget, _ample_work(problem)):
+        return design
+    return min(design, _descend(problem, router, budget, effort * problem.m, seed), key=problem.cost_of)
+
+
+def prune(problem: Problem, design: Design, budget: Budget, among: Design | None = None) -> Design:
+    """Drop needless edges, dearest first. Unless the budget ends, no edge of `among` (default: all) can go.
+
+    The time is near linear on meshes and quadratic on long thin designs. An optimal design can only lose
+    edges without cost, so `among=problem.cost == 0` is enough there.
+    """
+    edges = np.flatnonzero(design)
+    tried = np.arange(len(edges)) if among is None else np.flatnonzero(among[edges])
+    if len(tried) == 0 or budget.expired:
+        return design
+    part = problem.restricted(design)
+    router = _Router(part, np.full(part.m, np.inf), np.ones(part.m, np.bool_), seed=0)
+    if not router.connect(budget, math.inf):
+        return design
+    router.sweep(tried[np.argsort(-part.cost[tried], kind="stable")], 0, budget, math.inf)
+    pruned = design.copy()
+    pruned[edges] = router.routing.bought
+    return pruned
+
+
+def _prices(problem: Problem) -> NDArray[np.float64]:
+    return problem.cost / max(1, problem.cost.max(initial=0))
+
+
+def _ample_work(problem: Problem) -> int:
+    """Routing needs this much only where it has gone quadratic."""
+    return 20 * _GRACE + 200 * problem.c * problem.m
+
+
+def _descend(problem: Problem, router: _Router, budget: Budget, work: int, seed: int) -> Design:
+    """Sweep with ever larger moves, and again while that gains."""
+    bought, limit, random = router.routing.bought, router.work + work, np.random.default_rng(seed)
+    bought &= router.routing.last_use >= 0
+    cost = math.inf
+    while problem.cost_of(bought) < cost and router.work < limit and not budget.expired:
+        cost = problem.cost_of(bought)
+        for size in _MOVE_SIZES:
+            edges = np.flatnonzero(bought)
+            if size == 0:
+                centres = edges[np.argsort(-problem.cost[edges], kind="stable")]
+            else:
+                centres = random.permutation(edges)[: 2 * len(edges) // (size + 1) + 1]
+            router.sweep(centres, size, budget, limit)
+    return bought
+
+
+def _certificate(problem: Problem, cost: NDArray[np.int64]) -> Design:
+    """A feasible design that needs no routing. Costs count only to 16 bits, which sort in linear time."""
+    shift = max(int(cost.max(initial=0)).bit_length() - 15, 0)
+    order = np.argsort((cost >> shift).astype(np.int16), kind="stable").astype(np.int32)
+    leader, kept = np.empty(problem.n, np.int32), np.zeros(problem.m, np.bool_)
+    _forests(problem.tail, problem.head, order, problem.c, leader, kept)
+    return kept
+
+
+@kernel
+def _forests(
+    tail: NDArray[np.int32],
+    head: NDArray[np.int32],
+    order: NDArray[np.int32],
+    c: int,
+    leader: NDArray[np.int32],
+    kept: Design,
+) -> None:
+    """Keep `c` maximal forests, one after the other. They preserve every connectivity up to `c`."""
+    for _ in range(c):
+        for vertex in range(len(leader)):
+            leader[vertex] = vertex
+        for e in order:
+            if not kept[e] and union(leader, tail[e], head[e]):
+                kept[e] = True

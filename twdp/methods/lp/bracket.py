@@ -1,0 +1,57 @@
+"""The best design and the best bound so far, in exact integers."""
+
+import numpy as np
+
+from twdp.budget import Budget
+from twdp.methods import heuristic
+from twdp.methods.fallback import degree_bound
+from twdp.problem import Design, Outcome, Problem
+
+_SCALED_COST = 1e6 + 2**-0.5
+"""What a design costs to a floating-point solver. A fraction, lest it round bounds by its own rules."""
+_MARGIN = 1e-8
+
+
+class Bracket:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem = problem
+        self.design = heuristic.design(problem, budget)
+        self.cost, self.bound = problem.cost_of(self.design), 0
+        self.proof = "" if self.cost else "a design without cost"
+        self.step = max(1, int(np.gcd.reduce(problem.cost)))
+        """Every design's cost is a multiple of this."""
+        if not budget.expired:
+            self.prove(degree_bound(problem), "the cheapest edges at each terminal")
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cost
+
+    @property
+    def target(self) -> int:
+        """The most that a better design can cost."""
+        return self.cost - self.step
+
+    @property
+    def unit(self) -> float:
+        """Dividing costs by this puts a solver's absolute tolerances far below a billionth of the total."""
+        return max(self.cost, 1) / _SCALED_COST
+
+    @property
+    def margin(self) -> float:
+        """How far a floating-point solver's bound is taken to be off at most."""
+        return _MARGIN * self.cost
+
+    def offer(self, design: Design) -> None:
+        """`design` must be feasible."""
+        if self.problem.cost_of(design) < self.cost:
+            self.design, self.cost = design, self.problem.cost_of(design)
+
+    def prove(self, bound: int, proof: str) -> None:
+        """No design that beats the present one costs less than `bound`."""
+        bound = min(self.cost, -(-bound // self.step) * self.step)
+        if bound > self.bound:
+            self.bound, self.proof = bound, proof
+
+    def outcome(self) -> Outcome:
+        return Outcome(self.design, self.bound, self.proof)

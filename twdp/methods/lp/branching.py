@@ -1,0 +1,208 @@
+"""Branch and cut on SCIP, from the root LP's rows and without the columns that it fixed.
+
+SCIP never holds a solution. Designs go to the bracket, which prices them exactly, and SCIP gets an objective
+limit a safe margin above the cost that a better one could have. An exhausted tree then proves optimality.
+"""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model
+
+from twdp.methods.lp.cutting_planes import CuttingPlanes
+from twdp.methods.lp.rows import NO_ROWS, Rows, Values, stack
+
+_PROOF = "branch and cut"
+_MOST_TIES = 1000
+"""Designs within the margin are ruled out one by one. After this many the search ends with a gap."""
+_ROWS_AT_ONCE, _ROOT_ROUNDS = 1000, 20
+_PARAMETERS = {
+    "misc/catchctrlc": False,
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "misc/scaleobj": False,
+    "presolving/maxrestarts": 0,
+    "separating/maxrounds": 5,
+    "branching/relpscost/maxreliable": 1.0,
+    "branching/relpscost/sbiterofs": 1000,
+    "branching/relpscost/initcand": 10,
+}
+
+
+def branch_and_cut(planes: CuttingPlanes) -> None:
+    """Close the bracket, or tighten it until the budget ends."""
+    planes.budget.observer.stage(_PROOF)
+    model = Model()
+    model.hideOutput()
+    for switch in (model.setPresolve, model.setHeuristics, model.setSeparating):
+        switch(SCIP_PARAMSETTING.OFF)
+    model.setParams(_PARAMETERS)
+    model.setParam("separating/maxroundsroot", _ROOT_ROUNDS + planes.lp.rows.size // _ROWS_AT_ONCE)
+    handler = _Cuts(planes, model)
+    model.includeConshdlr(
+        handler,
+        "cuts",
+        "connectivity",
+        sepapriority=1,
+        enfopriority=-1,
+        chckpriority=-1,
+        sepafreq=1,
+        needscons=False,
+    )
+    try:
+        if planes.running:
+            handler.set_limits()
+            model.optimizeNogil()
+            handler.finish()
+    finally:
+        model.free()
+
+
+class _Cuts(Conshdlr):
+    def __init__(self, planes: CuttingPlanes, model: Model) -> None:
+        self.planes, self.bracket, self.budget, self.scip = planes, planes.bracket, planes.budget, model
+        self.unit, self.margin = self.bracket.unit, self.bracket.margin
+        zero, self.one = planes.fixed()
+        self.free = ~zero & ~self.one
+        self.position = np.cumsum(self.free) - 1
+        self.offset = int(planes.formulation.cost[self.one].sum())
+        self.variables = []
+        for cost in (planes.formulation.cost[self.free] / self.unit).tolist():
+            if self.budget.stop[0]:
+                break
+            self.variables.append(model.addVar(vtype="B", obj=cost))
+        self.waiting = planes.lp.rows
+        self.pool, self.ties, self.limit = NO_ROWS, 0, math.inf
+        self.stopped = False
+        self.error: Exception | None = None
+        self.started = time.monotonic()
+
+    def set_limits(self) -> None:
+        limit = (self.bracket.target - self.offset + self.margin) / self.unit + 1e-4
+        if limit < self.limit:
+            self.limit = limit
+            self.scip.setObjlimit(limit)
+        self.scip.setParam("limits/time", min(1e20, time.monotonic() - self.started + self.budget.remaining))
+
+    def finish(self) -> None:
+        if self.error is not None:
+            raise self.error
+        if self.scip.getStatus() == "infeasible" and not self.stopped:
+            self.bracket.prove(self.bracket.cost, _PROOF)
+        self._record_bound()
+
+    def _record_bound(self) -> None:
+        if not self.stopped and abs(bound := self.scip.getDualbound()) < 1e19:
+            self.bracket.prove(
+                self.offset + math.ceil(min(bound, self.limit) * self.unit - self.margin), _PROOF
+            )
+
+    def _stop(self) -> int:
+        """Nothing that SCIP concludes after this counts."""
+        self._record_bound()
+        self.stopped = True
+        self.scip.interruptSolve()
+        return SCIP_RESULT.CUTOFF
+
+    def _guarded(self, step: Any) -> dict[str, int]:
+        """An exception cannot pass through SCIP, so it is kept for `finish`."""
+        try:
+            return {"result": self._stop() if self.stopped or not self.planes.running else step()}
+        except Exception as error:
+            self.error = error
+            return {"result": self._stop()}
+
+    def _values(self, free_values: list[float]) -> Values:
+        values = self.one.astype(np.float64)
+        values[self.free] = free_values
+        return values
+
+    def _add(self, rows: Rows, force: bool) -> int:
+        scip, variables, result = self.scip, self.variables, SCIP_RESULT.SEPARATED
+        kept = self.free[rows.column]
+        ends = np.append(0, np.cumsum(kept))[rows.start].tolist()
+        columns, coefficients = self.position[rows.column[kept]].tolist(), rows.coefficient[kept].tolist()
+        needed = -rows.slack(self.one.astype(np.float64))
+        for lower, first, last in zip(needed.tolist(), ends, ends[1:], strict=False):
+            if self.budget.stop[0]:
+                return self._stop()
+            row = scip.createEmptyRowUnspec(lhs=lower, rhs=None, local=False, removable=True)
+            scip.cacheRowExtensions(row)
+            for entry in range(first, last):
+                scip.addVarToRow(row, variables[columns[entry]], coefficients[entry])
+            scip.flushRowExtensions(row)
+            if scip.addCut(row, forcecut=force):
+                result = SCIP_RESULT.CUTOFF
+            elif first < last:
+                scip.addPoolCut(row)
+            scip.releaseRow(row)
+        self.pool = stack(self.pool, rows)
+        return result
+
+    def _add_waiting(self) -> int:
+        """SCIP cannot be interrupted within an LP solve, so it gets the root's rows a part at a time."""
+        now = np.arange(self.waiting.size) < _ROWS_AT_ONCE
+        rows, self.waiting = self.waiting.select(now), self.waiting.select(~now)
+        return self._add(rows, force=True)
+
+    def _separate(self) -> int:
+        if self.waiting.size:
+            return self._add_waiting()
+        values = self._values([variable.getLPSol() for variable in self.variables])
+        rows = self.planes.separator.violated(values)
+        if rows.size == 0:
+            self.planes.assist(values)
+            if self.pool.size > 3 * self.scip.getNLPRows() + 1000:
+                self.pool = self.pool.select(self.pool.slack(values) < 0.5)
+            rows = self.planes.separator.parity_rows(self.pool, values)
+        self.set_limits()
+        return self._add(rows, force=False) if rows.size else SCIP_RESULT.DIDNOTFIND
+
+    def _judge(self) -> tuple[Values, Rows]:
+        """SCIP's present 0/1 point and its violated cuts. Without any it is offered as a design."""
+        values = self._values([round(self.scip.getSolVal(None, variable)) for variable in self.variables])
+        rows = self.planes.separator.cuts(values)
+        if rows.size == 0 and not self.budget.expired:
+            self.bracket.offer(self.planes.formulation.edge_values(values) > 0)
+            self.set_limits()
+        return values, rows
+
+    def _enforce(self) -> int:
+        values, rows = self._judge()
+        if self.budget.expired or self.ties >= _MOST_TIES:
+            return self._stop()
+        if rows.size:
+            return self._add(rows, force=True)
+        if self.scip.getLPObjVal() > self.limit:
+            return SCIP_RESULT.CUTOFF
+        self.ties += 1
+        return self._add(self.planes.formulation.without(values), force=True)
+
+    def _enforce_without_lp(self) -> int:
+        self._judge()
+        return self._stop() if self.budget.expired else SCIP_RESULT.INFEASIBLE
+
+    def consinitlp(self, constraints: Any) -> dict[str, bool]:
+        result = self._guarded(self._add_waiting)["result"]
+        return {"infeasible": result == SCIP_RESULT.CUTOFF}
+
+    def conssepalp(self, *_: Any) -> dict[str, int]:
+        return self._guarded(self._separate)
+
+    def consenfolp(self, *_: Any) -> dict[str, int]:
+        return self._guarded(self._enforce)
+
+    def consenfops(self, *_: Any) -> dict[str, int]:
+        return self._guarded(self._enforce_without_lp)
+
+    def conscheck(self, *_: Any) -> dict[str, int]:
+        return {"result": SCIP_RESULT.INFEASIBLE}
+
+    def conslock(self, constraint: Any, kind: int, positive: int, negative: int) -> None:
+        for variable in self.variables:
+            self.scip.addVarLocksType(variable, kind, positive + negative, positive + negative)
+
+    def consinitsol(self, constraints: Any) -> None:
+        self.variables = [self.scip.getTransformedVar(variable) for variable in self.variables]

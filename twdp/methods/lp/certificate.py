@@ -1,0 +1,44 @@
+"""A bound and reduced costs from approximate duals, in exact arithmetic.
+
+For any y ≥ 0, a point x of the unit cube with Ax ≥ b costs at least y·b + (c − Aᵀy)·x. So an error in y can
+only weaken the bound. The duals are rounded to multiples of a power of two, and then every sum is exact.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.methods.lp.rows import Rows, Values
+
+
+class Certificate(NamedTuple):
+    """`value` and `reduced` are in multiples of `grain`."""
+
+    value: int
+    reduced: NDArray[np.int64]
+    grain: Fraction
+
+    @property
+    def bound(self) -> int:
+        return math.ceil(self.value * self.grain)
+
+    def fixed(self, target: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """The columns that are 0, and those that are 1, in every solution that costs at most `target`."""
+        room = min(math.floor(target / self.grain) - self.value, 2**62)
+        return self.reduced > max(room, 0), self.reduced < -max(room, 0)
+
+
+def certify(cost: NDArray[np.int64], rows: Rows, duals: Values) -> Certificate:
+    """`duals` may be any numbers, one per row."""
+    duals = np.where(np.isfinite(duals) & (duals > 0), duals, 0)
+    magnitude = 1 + cost.max(initial=0) + duals @ np.abs(rows.lower)
+    magnitude += np.repeat(duals, rows.lengths) @ np.abs(rows.coefficient)
+    shift = 61 - math.frexp(magnitude)[1]
+    weights = np.ldexp(duals, shift).astype(np.int64)
+    reduced = cost << shift if shift >= 0 else cost >> -shift
+    np.subtract.at(reduced, rows.column, np.repeat(weights, rows.lengths) * rows.coefficient)
+    value = int(weights @ rows.lower) + int(np.minimum(reduced, 0).sum())
+    return Certificate(value, reduced, Fraction(2) ** -shift)

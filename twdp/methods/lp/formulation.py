@@ -1,0 +1,69 @@
+"""The variables of the cut formulation.
+
+A minimal design is a *core*, the 2-edge-connected part that holds the root, with trees hanging from it. So an
+edge has up to three 0/1 columns: `z` if it is in the core, and an arc `b` for each way in which it can lead
+down a tree. A vertex set S without the root, whose highest demand is d, needs
+
+    z(δ(S)) ≥ d                   if d ≥ 2,
+    z(δ(S)) / 2 + b(into S) ≥ 1   if d = 1.
+
+Without demands of 1 this is the undirected cut model, and with no others the bidirected one. In between,
+`z / 2 + b` solves the model that orients every edge, so the bound is at least as strong as that model's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _twdp_runtime.adjacency import adjacency
+from twdp.methods.lp.rows import Rows, Values
+from twdp.problem import Problem
+
+
+class Network(NamedTuple):
+    """Adjacency lists with the columns of each slot, or −1 where there is none."""
+
+    start: NDArray[np.int32]
+    neighbour: NDArray[np.int32]
+    twin: NDArray[np.int32]
+    """The same edge's slot at the neighbour."""
+    core: NDArray[np.int32]
+    inward: NDArray[np.int32]
+    """The arc from the neighbour."""
+    demand: NDArray[np.int32]
+    root: int
+    arc_weight: int
+    """An arc's coefficient beside a core edge's 1."""
+
+
+class Formulation:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        demand, m = problem.demand, problem.m
+        in_tree = (demand <= 1) & (demand == 1).any()
+        in_tree[problem.root] = False
+        exists = np.stack([np.full(m, problem.c >= 2), in_tree[problem.head], in_tree[problem.tail]])
+        self.edge = np.nonzero(exists)[1]
+        self.cost = problem.cost[self.edge]
+        self.size = len(self.edge)
+        self.core, self.forward, self.backward = columns = np.full((3, m), -1, np.int32)
+        columns[exists] = np.arange(self.size)
+
+        start, neighbour, edge = adjacency(problem.n, problem.tail, problem.head)
+        pairs = np.argsort(edge).reshape(m, 2)
+        twin = np.empty(2 * m, np.int32)
+        twin[pairs] = pairs[:, ::-1]
+        inward = np.where(problem.tail[edge] == neighbour, self.forward[edge], self.backward[edge])
+        self.network = Network(
+            start, neighbour, twin, self.core[edge], inward, demand, int(problem.root), min(problem.c, 2)
+        )
+
+    def without(self, values: Values) -> Rows:
+        """The row that rules out a 0/1 point, and those that buy all it pays for."""
+        paid = np.flatnonzero(values * self.cost).astype(np.int32)
+        start, lower = np.array([0, len(paid)], np.int32), np.array([1 - len(paid)], np.int32)
+        return Rows(start, paid, np.full_like(paid, -1), lower)
+
+    def edge_values(self, values: Values) -> Values:
+        return np.bincount(self.edge, values, self.problem.m).astype(np.float64)

@@ -1,0 +1,135 @@
+"""Partition inequalities and their kin: half a sum of rows, rounded up.
+
+Add the cuts of a partition's parts, and every edge between them appears twice. If their demands have an odd
+sum, half of it can be rounded up. Adding bounds `x ≤ 1` for some edges gives the F-partition inequalities.
+All are {0, ½}-Chvátal–Gomory cuts, found here by Gaussian elimination modulo 2 on the nearly tight rows.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _twdp_runtime.intrinsics import lowest_bit, popcount
+from _twdp_runtime.jit import inline, kernel
+from twdp.methods.lp.rows import NO_ROWS, VIOLATION, RowBuffer, Rows, Values, close, put
+
+Bits = NDArray[np.int64]
+
+_MOST_ROWS = 8000
+_MOST_SLACK = 0.3
+_LEAST_GAIN = 0.05
+
+
+def find_parity_rows(pool: Rows, values: Values, most: int, buffer: RowBuffer) -> Rows:
+    """Up to `most` violated rows that follow from `pool` for 0/1 values."""
+    distance = np.minimum(values, 1 - values)
+    fractional = np.flatnonzero(distance > VIOLATION)
+    fractional = fractional[np.argsort(-distance[fractional], kind="stable")]
+    position = np.full(len(values), -1, np.int32)
+    position[fractional] = np.arange(len(fractional))
+    slack = pool.slack(values)
+    useful = (slack < _MOST_SLACK) & np.logical_or.reduceat(position[pool.column] >= 0, pool.start[:-1])
+    useful &= np.cumsum(useful) <= _MOST_ROWS
+    rows, slack = pool.select(useful), np.maximum(slack[useful], 0)
+    if rows.size == 0 or len(fractional) > 4 * _MOST_ROWS:
+        return NO_ROWS
+
+    odd = np.zeros((rows.size, len(fractional) // 64 + 1), np.int64)
+    summed = np.zeros((rows.size, rows.size // 64 + 1), np.int64)
+    at_upper = np.add.reduceat(rows.coefficient * (values[rows.column] > 0.5), rows.start[:-1])
+    odd_lower = (rows.lower - at_upper) % 2 == 1
+    total = np.zeros(len(values), np.int64)
+    _eliminate(
+        rows, position, distance[fractional], slack, odd, summed, odd_lower, values, total, most, buffer
+    )
+    return buffer.take()
+
+
+@inline
+def _weight(bits: Bits, row: int, weights: Values) -> float:
+    """The sum of the weights at a row's set bits, exact only below 1."""
+    total = 0.0
+    for index in range(bits.shape[1]):
+        word = bits[row, index]
+        while word != 0 and total < 1:
+            total += weights[64 * index + lowest_bit(word)]
+            word &= word - 1
+    return total
+
+
+@inline
+def _write_half(rows: Rows, summed: Bits, row: int, values: Values, total: Bits, buffer: RowBuffer) -> None:
+    """Sum the marked rows, even out odd columns with the nearer bound, and halve. Leaves `total` zero."""
+    lower = 0
+    for writing in range(2):
+        for index in range(summed.shape[1]):
+            word = summed[row, index]
+            while word != 0:
+                part, word = 64 * index + lowest_bit(word), word & (word - 1)
+                lower += 0 if writing else rows.lower[part]
+                for entry in range(rows.start[part], rows.start[part + 1]):
+                    column = rows.column[entry]
+                    if writing:
+                        if total[column] & 1 and values[column] > 0.5:
+                            total[column], lower = total[column] - 1, lower - 1
+                        put(buffer, column, (total[column] + 1) >> 1)
+                        total[column] = 0
+                    else:
+                        total[column] += rows.coefficient[entry]
+    close(buffer, (lower + 1) >> 1)
+
+
+@kernel
+def _eliminate(
+    rows: Rows,
+    position: NDArray[np.int32],
+    distance: Values,
+    slack: Values,
+    odd: Bits,
+    summed: Bits,
+    odd_lower: NDArray[np.bool_],
+    values: Values,
+    total: Bits,
+    most: int,
+    buffer: RowBuffer,
+) -> None:
+    """Clear the most fractional columns first, and write each sum as soon as it is violated.
+
+    Row `i` stands for the sum of the rows `summed[i]`, whose odd fractional columns are `odd[i]`. Its half is
+    violated if its right side is odd, and the slacks and the columns' distances from 0/1 sum to under 1.
+    """
+    count = len(slack)
+    retired, parts = np.zeros(count, np.int64), np.ones(count, np.int64)
+    for row in range(count):
+        summed[row, row >> 6] = 1 << (row & 63)
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            bit = position[rows.column[entry]]
+            if bit >= 0 and rows.coefficient[entry] & 1:
+                odd[row, bit >> 6] |= 1 << (bit & 63)
+    for bit in range(len(distance)):
+        pivot, least = -1, np.inf
+        for row in range(count):
+            if not retired[row] and (odd[row, bit >> 6] >> (bit & 63)) & 1:
+                burden = _weight(summed, row, slack) + 1e-4 * parts[row]
+                if burden < least:
+                    pivot, least = row, burden
+        if pivot < 0:
+            continue
+        retired[pivot] = 1
+        for row in range(count):
+            if retired[row] or not (odd[row, bit >> 6] >> (bit & 63)) & 1:
+                continue
+            odd_lower[row] ^= odd_lower[pivot]
+            parts[row] = 0
+            for index in range(odd.shape[1]):
+                odd[row, index] ^= odd[pivot, index]
+            for index in range(summed.shape[1]):
+                summed[row, index] ^= summed[pivot, index]
+                parts[row] += popcount(summed[row, index])
+            if (
+                odd_lower[row]
+                and _weight(odd, row, distance) + _weight(summed, row, slack) < 1 - 2 * _LEAST_GAIN
+            ):
+                _write_half(rows, summed, row, values, total, buffer)
+                retired[row] = 1
+                if buffer.filled[0] >= most:
+                    return

@@ -1,0 +1,37 @@
+"""Keeping a side activity to a share of the running time."""
+
+from _twdp_runtime.clock import now
+from twdp.budget import Budget, Observer
+
+
+def quiet_share(budget: Budget, seconds: float) -> Budget:
+    """A share for a step whose own phases are of no interest to the user."""
+    share = budget.share(seconds)
+    share.observer = Observer()
+    return share
+
+
+class TimeShare:
+    """Time inside a `with` block is charged to the share."""
+
+    def __init__(self, share: float, advance: float = 0.0) -> None:
+        self._share, self._spent = share, -advance
+        self._started = self._entered = now()
+
+    @property
+    def elapsed(self) -> float:
+        return now() - self._started
+
+    @property
+    def credit(self) -> float:
+        """The seconds that the activity is owed."""
+        return self._share * self.elapsed - self._spent
+
+    def charge(self, seconds: float) -> None:
+        self._spent += seconds
+
+    def __enter__(self) -> None:
+        self._entered = now()
+
+    def __exit__(self, *_: object) -> None:
+        self.charge(now() - self._entered)

@@ -1,0 +1,57 @@
+"""Solving the independent pieces of a problem one after another."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.budget import Budget
+from twdp.methods.fallback import with_fallback
+from twdp.problem import Outcome, Problem, make_problem
+from twdp.reduce import split
+
+Solver = Callable[[Problem, Budget], Outcome]
+Piece = tuple[Problem, NDArray[np.intp]]
+
+_SMALL = 60
+"""Pieces with fewer edges are solved together: each alone would cost more in set-up than it saves."""
+
+
+def _glued(pieces: list[Piece]) -> Piece:
+    """One problem from pieces whose root is vertex 0."""
+    problems = [problem for problem, _ in pieces]
+    shift = np.repeat(np.cumsum([0] + [p.n - 1 for p in problems[:-1]]), [p.m for p in problems])
+    tail, head, cost = (np.concatenate(column) for column in list(zip(*problems, strict=True))[:3])
+    demand = np.concatenate([[0], *(p.demand[1:] for p in problems)])
+    glued = make_problem(tail + shift * (tail > 0), head + shift * (head > 0), cost, demand, 0)
+    return glued, np.concatenate([edges for _, edges in pieces])
+
+
+def pieces_of(problem: Problem) -> list[Piece]:
+    """Independent problems with the ids of their edges, smallest first."""
+    pieces = sorted(split(problem), key=lambda piece: piece[0].m)
+    small = sum(piece.m < _SMALL for piece, _ in pieces)
+    return pieces if small < 2 else [_glued(pieces[:small]), *pieces[small:]]
+
+
+def solve_by_pieces(problem: Problem, solver: Solver, budget: Budget) -> Outcome:
+    """No piece may take all the time from those behind it, but one cut short gets what they leave."""
+    pieces, outcomes = pieces_of(problem), []
+    for index, (piece, _) in enumerate(pieces):
+        is_last = index == len(pieces) - 1
+        outcomes.append(solver(piece, budget if is_last else budget.share(budget.remaining / 2)))
+    for index, (piece, _) in enumerate(pieces[:-1]):
+        if not outcomes[index].is_optimal(piece) and 0 < budget.remaining < np.inf:
+            outcomes[index] = outcomes[index].combined(solver(piece, budget), piece)
+
+    design = np.zeros(problem.m, np.bool_)
+    for index, (piece, edges) in enumerate(pieces):
+        outcomes[index] = with_fallback(piece, outcomes[index], budget)
+        design[edges] = outcomes[index].design
+    return Outcome(
+        design,
+        sum(outcome.lower_bound for outcome in outcomes),
+        "; ".join(dict.fromkeys(outcome.proof for outcome in reversed(outcomes) if outcome.proof)),
+        max((outcome.width for outcome in outcomes if outcome.width is not None), default=None),
+        max((outcome.largest_table for outcome in outcomes if outcome.largest_table), default=None),
+    )

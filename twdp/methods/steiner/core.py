@@ -1,0 +1,131 @@
+"""What is left of a Steiner problem after reductions, and the way back to its edges."""
+
+import copy
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _twdp_runtime.jit import borrowing_kernel
+from _twdp_runtime.union_find import find, union
+from twdp.problem import Design, Problem, make_problem
+
+_NONE = np.empty(0, np.int64)
+
+
+class _Step(NamedTuple):
+    """Edge `e` after the step stands for `first[e]` and `second[e]` among the `m` edges before it."""
+
+    m: int
+    first: NDArray[np.int64]
+    second: NDArray[np.int64]
+    bought: NDArray[np.int64]
+
+
+class Core:
+    """A connected simple graph with positive costs, which shrinks as edges are deleted, bought or spliced.
+
+    Deleting edges may part the terminals. The core is then empty and `feasible` is false.
+    """
+
+    def __init__(self, problem: Problem, rank: NDArray[np.int64] | None = None) -> None:
+        self.problem = problem
+        self.rank = rank
+        """An elimination order of the input, carried along."""
+        self.fixed_cost = 0
+        self.feasible = True
+        self._steps: tuple[_Step, ...] = ()
+        self.buy(problem.cost == 0)
+
+    @property
+    def terminals(self) -> NDArray[np.int64]:
+        return np.flatnonzero(self.problem.demand)
+
+    def with_terminals(self, terminal: NDArray[np.bool_]) -> "Core":
+        """A copy that can shrink on its own. No array is ever changed in place, so all are shared."""
+        other = copy.copy(self)
+        other.problem = self.problem._replace(demand=terminal.astype(np.int32))
+        return other
+
+    def lift(self, design: Design) -> Design:
+        """The input's edges for a design of the core. They cost at most `fixed_cost` more."""
+        for step in reversed(self._steps):
+            before = np.zeros(step.m, np.bool_)
+            before[step.first[design]] = before[step.second[design]] = before[step.bought] = True
+            design = before
+        return design
+
+    def delete(self, edges: Design) -> None:
+        self.splice(edges, _NONE, _NONE)
+
+    def splice(self, deleted: Design, first: NDArray[np.int64], second: NDArray[np.int64]) -> None:
+        """Delete edges, and add one edge for each path of two edges `first[i]`, `second[i]`."""
+        tail, head, cost = self.problem[:3]
+        middle = np.where(
+            (tail[first] == tail[second]) | (tail[first] == head[second]), tail[first], head[first]
+        )
+        kept = np.flatnonzero(~deleted)
+        spliced = self.problem._replace(
+            tail=np.concatenate([tail[kept], tail[first] ^ head[first] ^ middle]),
+            head=np.concatenate([head[kept], tail[second] ^ head[second] ^ middle]),
+            cost=np.concatenate([cost[kept], cost[first] + cost[second]]),
+        )
+        self._adopt(spliced, np.concatenate([kept, first]), np.concatenate([kept, second]), _NONE)
+
+    def buy(self, edges: Design) -> None:
+        """Contract edges. Unless an edge is free, its ends must be in some optimal tree."""
+        tail, head, cost, demand, root = self.problem
+        merged, in_forest = components(self.problem.n, tail[edges], head[edges])
+        bought = np.flatnonzero(edges)[in_forest]
+        terminal = np.zeros_like(demand)
+        terminal[merged[demand > 0]] = terminal[merged[tail[edges & (cost > 0)]]] = 1
+        self.fixed_cost += int(cost[bought].sum())
+        if self.rank is not None:
+            self.rank = self.rank.copy()
+            np.maximum.at(self.rank, merged, self.rank.copy())
+        same = np.arange(self.problem.m)
+        self._adopt(
+            Problem(merged[tail], merged[head], cost, terminal, int(merged[root])), same, same, bought
+        )
+
+    def _adopt(
+        self, problem: Problem, first: NDArray[np.int64], second: NDArray[np.int64], bought: NDArray[np.int64]
+    ) -> None:
+        """Take the root's component of `problem`, without loops and with the cheapest of parallel edges."""
+        component = components(problem.n, problem.tail, problem.head)[0]
+        inside = component == component[problem.root]
+        self.feasible &= not problem.demand[~inside].any()
+        if not self.feasible or np.count_nonzero(problem.demand) < 2:
+            inside = np.arange(problem.n) == problem.root
+        low, high = np.minimum(problem.tail, problem.head), np.maximum(problem.tail, problem.head)
+        edges = np.flatnonzero(inside[low] & (low != high) & inside[high])
+        pair = low[edges].astype(np.int64) * problem.n + high[edges]
+        order = np.lexsort((problem.cost[edges], pair))
+        edges = edges[order[np.diff(pair[order], prepend=-1) != 0]]
+        name = np.cumsum(inside) - 1
+        self._steps += (_Step(self.problem.m, first[edges], second[edges], bought),)
+        self.rank = None if self.rank is None else self.rank[inside]
+        self.problem = make_problem(
+            name[low[edges]],
+            name[high[edges]],
+            problem.cost[edges],
+            problem.demand[inside],
+            name[problem.root],
+        )
+
+
+def components(n: int, tail: NDArray[np.int32], head: NDArray[np.int32]) -> tuple[NDArray[np.int32], Design]:
+    """One vertex of each vertex's component, and the spanning forest that prefers earlier edges."""
+    leader, in_forest = np.arange(n, dtype=np.int32), np.empty(len(tail), np.bool_)
+    _unite(tail, head, leader, in_forest)
+    return leader, in_forest
+
+
+@borrowing_kernel
+def _unite(
+    tail: NDArray[np.int32], head: NDArray[np.int32], leader: NDArray[np.int32], in_forest: Design
+) -> None:
+    for edge in range(len(tail)):
+        in_forest[edge] = union(leader, tail[edge], head[edge])
+    for vertex in range(len(leader)):
+        leader[vertex] = find(leader, vertex)

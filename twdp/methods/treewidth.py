@@ -1,0 +1,35 @@
+"""Method `dp`: dynamic programming on a tree decomposition, whatever its width."""
+
+import math
+
+from decompositions.bags import Bags
+from decompositions.reshaping.balance import balance
+from twdp.budget import Budget
+from twdp.methods import dp
+from twdp.methods.dp.plan import make_plan, plan_exactly_on, quick_seconds
+from twdp.methods.fallback import dp_or_capped
+from twdp.problem import Outcome, Problem
+
+
+def solve(problem: Problem, budget: Budget, bags: Bags | None = None, balanced: bool = False) -> Outcome:
+    outcome = (
+        _balanced(problem, budget, bags) if balanced else _plain(problem, budget, [bags] if bags else [])
+    )
+    if not outcome.is_optimal(problem) and not budget.expired:
+        budget.cancel("memory limit")
+    return outcome
+
+
+def _plain(problem: Problem, budget: Budget, supplied: list[Bags]) -> Outcome:
+    plan = make_plan(problem, budget, supplied, quick_seconds(problem) if problem.c == 1 else math.inf)
+    if problem.c > 1 or plan is None or plan.seconds <= quick_seconds(problem):
+        return dp_or_capped(problem, plan, budget)
+    from twdp.methods.steiner import partition_dp
+
+    return partition_dp.solve(problem, budget, min([plan.bags, *supplied], key=lambda bags: bags.width))
+
+
+def _balanced(problem: Problem, budget: Budget, bags: Bags | None) -> Outcome:
+    if bags is None and (plan := make_plan(problem, budget)):
+        bags = plan.bags
+    return dp.follow(problem, bags and plan_exactly_on(problem, budget, balance(bags)), budget)

@@ -1,0 +1,1 @@
+"""The steps of a solve that are the same for every method."""

@@ -1,0 +1,32 @@
+"""The lines that tell a user what a solve did."""
+
+from decompositions.finding.greedy import greedy_bags
+from twdp.problem import Outcome, Problem
+from twdp.wording import counted
+
+TOO_WIDE = "the DP's tables do not fit at this width; plain method auto has other ways"
+
+# Beyond these, a width that is only printed would take a noticeable time.
+_MOST_EDGES = 100_000
+_WIDEST = 50
+
+
+def _size(problem: Problem, with_width: bool) -> str:
+    size = f"{counted(problem.n, 'vertex', 'vertices')}, {counted(problem.m, 'edge')}"
+    if not with_width or problem.m > _MOST_EDGES:
+        return size
+    bags = greedy_bags(problem.n, problem.tail, problem.head, "min-fill", 0, _WIDEST)
+    return f"{size}, width {f'over {_WIDEST}' if bags is None else bags.width}"
+
+
+def sizes(problem: Problem, core: Problem, with_width: bool) -> str:
+    """Widths are those of one min-fill decomposition, so upper bounds on the treewidth."""
+    if core is problem:
+        return f"not reduced: {_size(problem, with_width)}"
+    return f"reduced from {_size(problem, with_width)} to {_size(core, with_width) if core.m else 'nothing'}"
+
+
+def proof(core: Problem, outcome: Outcome) -> str:
+    if outcome.is_optimal(core):
+        return f"optimum proved by {outcome.proof or 'the reductions alone'}"
+    return f"bound from {outcome.proof or 'the forced edges alone'}"

@@ -1,0 +1,1 @@
+"""Files and graphs in. Each reader gives a `Network`, which `assemble` makes an instance."""

@@ -1,0 +1,142 @@
+"""A network and the user's options make an instance."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.costs import Decimals, common_scale
+from twdp.errors import InputError
+from twdp.instance import Instance
+from twdp.reading.columns import usual
+from twdp.reading.limits import MAX_DEMAND, MAX_EDGES
+from twdp.reading.links import costs_of, existing_of, without_reverses
+from twdp.reading.network import Network
+from twdp.reading.numbers import whole_numbers
+from twdp.reading.source import Source
+from twdp.reading.vertices import Vertices
+from twdp.wording import counted, quoted
+
+Terminals = str | Iterable[Hashable]
+
+
+def assemble(
+    network: Network,
+    *,
+    terminals: Terminals | None = None,
+    c: int | None = None,
+    demands: Mapping[Any, int] | None = None,
+    root: Hashable | None = None,
+    cost: str | None = None,
+    existing: str | None = None,
+    merge_directions: bool = False,
+    copies: int = 1,
+    best_effort: bool = False,
+) -> Instance:
+    source, vertices = network.source, Vertices(network)
+    built = existing_of(network, existing)
+    copies = _whole(copies, "copies", least=1)
+    costs, unpriced = costs_of(network, cost, built)
+    demand = demand_of(network, vertices, terminals, c, demands)
+    root_index = network.root if root is None else vertices.find(root, "root")
+    if root is None and root_index is not None and terminals is not None and not demand[root_index]:
+        source.note(f"the file's root {network.labels[root_index]} still applies; --root names another")
+
+    origin = without_reverses(network, [*costs, built]) if merge_directions else None
+    if copies > 1:
+        origin = _copied(source, np.arange(len(built)) if origin is None else origin, copies, unpriced)
+    if origin is not None:
+        is_first_copy = np.diff(origin, prepend=-1) > 0
+        costs, built = Decimals(costs.digits[origin], costs.places[origin]), built[origin] & is_first_copy
+    if built.any():
+        costs = Decimals(np.where(built, 0, costs.digits), costs.places)
+    try:
+        units, decimals, rounded = common_scale(costs)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    if rounded:
+        source.note(f"the costs are rounded to {decimals} decimal places")
+
+    tail, head = (ends if origin is None else ends[origin] for ends in (network.tail, network.head))
+    instance = Instance(
+        network.labels,
+        tail,
+        head,
+        units,
+        decimals,
+        demand,
+        root_index,
+        built,
+        decomposition=network.decomposition,
+        name=network.name,
+        origin=origin,
+        coordinates=network.coordinates,
+        notes=tuple(source.notes),
+        graph_data=network.graph_data,
+    )
+    if not best_effort:
+        return instance
+    from twdp.checker.best_effort import with_feasible_demands
+
+    return with_feasible_demands(instance)
+
+
+def _copied(
+    source: Source, edges: NDArray[np.intp], copies: int, unpriced: NDArray[np.bool_]
+) -> NDArray[np.intp]:
+    """A further copy of an existing link has to be bought, so there is none of a link without a cost."""
+    if len(edges) * copies > MAX_EDGES:
+        raise source.error(f"{copies} copies of each edge are past the limit of {MAX_EDGES:,} edges")
+    if count := unpriced[edges].sum():
+        source.note(f"{counted(count, 'existing link')} without a cost cannot be built again")
+    return np.repeat(edges, np.where(unpriced[edges], 1, copies))
+
+
+def demand_of(
+    network: Network,
+    vertices: Vertices,
+    terminals: Terminals | None,
+    c: int | None,
+    demands: Mapping[Any, int] | None,
+) -> NDArray[np.int32]:
+    """`terminals` and `demands` replace the network's own. Given both, `c` applies to `terminals` alone."""
+    c = None if c is None else _whole(c, "c", least=1)
+    if terminals is None and demands is None:
+        if (demand := own_demand(network)) is None:
+            raise network.source.error(
+                "no terminals are named; give --terminals all, --terminals A,B or --demands FILE"
+            )
+    else:
+        demand = np.zeros(len(network.labels), np.int32)
+    if terminals is not None:
+        demand[np.array(vertices.find_all(terminals, "terminal"), np.intp)] = c or 1
+    if demands is not None:
+        if not isinstance(demands, Mapping):
+            raise InputError(f"demands must map vertices to numbers, not be a {type(demands).__name__}")
+        for name, value in demands.items():
+            demand[vertices.find(name, "terminal")] = _whole(value, f"the demand of {quoted(name)}", least=0)
+    if terminals is None and c is not None:
+        if demands is not None and len(np.unique(demand[demand > 0])) > 1:
+            network.source.note(f"c = {c} replaces the differing demands that were given")
+        demand[demand > 0] = c
+    return demand
+
+
+def own_demand(network: Network) -> NDArray[np.int32] | None:
+    """The demands that the file itself states, if any."""
+    if network.demand is not None:
+        return network.demand.copy()
+    name = usual(network.source, network.vertex_columns, ("demand",), "--demands FILE")
+    if name is None:
+        return None
+    column = [0 if value is None else value for value in network.vertex_columns[name]]
+    return whole_numbers(column, "demand", ".", network.vertex_error, MAX_DEMAND).astype(np.int32)
+
+
+def _whole(value: Any, what: str, least: int) -> int:
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if not is_whole or not least <= value <= MAX_DEMAND:
+        raise InputError(f"{what} must be a whole number from {least} to {MAX_DEMAND}, not {quoted(value)}")
+    return int(value)

@@ -1,0 +1,100 @@
+"""Finding a column or attribute by what people call it."""
+
+import re
+from collections.abc import Collection
+
+from twdp.reading.source import Source
+from twdp.wording import listed, quoted, suggestion
+
+COST = ("cost", "costs", "price", "capex", "weight", "w", "length", "len", "distance", "dist", "km")
+EXISTING = ("existing", "exists", "isexisting", "built", "alreadybuilt")
+DEMAND = ("demand", "demands", "d", "paths", "connectivity", "requirement", "redundancy", "c")
+CAPACITY = ("capacity", "cap")
+_SITES = (
+    "node",
+    "vertex",
+    "site",
+    "city",
+    "station",
+    "bus",
+    "location",
+    "junction",
+    "end",
+    "endpoint",
+    "point",
+)
+VERTEX = (
+    *_SITES,
+    *(f"{site}{kind}" for site in _SITES for kind in ("name", "id")),
+    "terminal",
+    "terminals",
+    "name",
+    "id",
+    "label",
+    "v",
+)
+_FROM_TO = (
+    ("from", "to"),
+    ("source", "target"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("start", "end"),
+    ("tail", "head"),
+)
+ENDS = (
+    ("u", "v"),
+    *_FROM_TO,
+    *(
+        (one + site, other + site)
+        for one, other in (*_FROM_TO, ("a", "b"), ("a", "z"))
+        for site in (*_SITES, "id", "name")
+    ),
+    *(
+        (site + one, site + other)
+        for one, other in (*_FROM_TO, ("1", "2"), ("a", "b"), ("a", "z"))
+        for site in _SITES
+    ),
+)
+
+_UNIT = re.compile(r"[(\[].*|(?:[ _]in)?[ _](?:k?m|mi|miles|ft|k?eur|k?usd|gbp|chf)$")
+
+
+def plain(name: object) -> str:
+    """A name without case, spacing, punctuation and unit.
+
+    >>> plain("Length (km)"), plain("From_Node"), plain("cost_eur")
+    ('length', 'fromnode', 'cost')
+    """
+    return "".join(filter(str.isalnum, _UNIT.sub("", str(name)[:200].strip().casefold())))
+
+
+def end_pairs(names: list[str]) -> list[tuple[int, int]]:
+    """The positions, among plain names, of each pair that could head a link's two ends."""
+    present = set(names)
+    pairs = {(u, v) for u, v in ENDS if u in present and v in present}
+    return sorted((i, names.index(v)) for u, v in pairs for i, name in enumerate(names) if name == u)
+
+
+def named(source: Source, names: Collection[str], wanted: str, kind: str = "column or attribute") -> str:
+    """The one of `names` that the user means by `wanted`."""
+    if wanted in names:
+        return wanted
+    for key in (str.casefold, plain):
+        matches = [name for name in names if key(name) == key(str(wanted))]
+        if len(matches) == 1:
+            return matches[0]
+    raise source.error(f"no {kind} is called {quoted(wanted)}{suggestion(wanted, names) or offer(names)}")
+
+
+def usual(source: Source, names: Collection[str], synonyms: Collection[str], flag: str) -> str | None:
+    """The one of `names` that is among `synonyms`. Where several are, only `flag` can choose."""
+    matches = [name for name in names if plain(name) in synonyms]
+    if len(matches) > 1:
+        raise source.error(f"{' and '.join(map(quoted, matches))} could each be meant; choose with {flag}")
+    return matches[0] if matches else None
+
+
+def offer(names: Collection[str]) -> str:
+    return f" (found: {listed(map(quoted, names), len(names))})" if names else ""

@@ -1,0 +1,1 @@
+"""Reading a saved design back against its instance."""

@@ -1,0 +1,44 @@
+"""Reading a networkx graph."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from twdp.errors import InputError
+from twdp.instance import GraphData, Instance
+from twdp.reading.assemble import assemble
+from twdp.reading.geography import coordinates_of
+from twdp.reading.network import Columns, Network
+from twdp.reading.source import Source
+
+
+def network_of(graph: nx.Graph) -> Network:
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
+    if graph.is_directed():
+        raise InputError("directed graphs are not supported; convert with graph.to_undirected()")
+    index = {label: v for v, label in enumerate(graph)}
+    edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
+    data = GraphData(
+        [dict(attributes) for _, attributes in graph.nodes(data=True)],
+        [dict(edge[-1]) for edge in edges],
+        [edge[2] for edge in edges] if graph.is_multigraph() else None,
+    )
+    columns, vertex_columns = Columns(data.edges), Columns(data.vertices)
+    return Network(
+        Source("graph", b""),
+        list(index),
+        np.array([index[edge[0]] for edge in edges], np.int32),
+        np.array([index[edge[1]] for edge in edges], np.int32),
+        columns,
+        cost_column="weight" if "weight" in columns else None,
+        coordinates=coordinates_of(vertex_columns),
+        vertex_columns=vertex_columns,
+        name=str(graph.name),
+        graph_data=data,
+    )
+
+
+def instance_of(graph: nx.Graph, **options: Any) -> Instance:
+    return assemble(network_of(graph), **options)

@@ -1,0 +1,77 @@
+"""What every reader gives: a graph with its attributes as they were written, before any option applies."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decompositions.bags import Bags
+from twdp.costs import Decimals
+from twdp.errors import InputError
+from twdp.instance import Coordinates, GraphData
+from twdp.reading.source import Source
+from twdp.wording import quoted
+
+Column = Sequence[Any]
+"""One attribute's value for each edge or vertex, None where it is missing."""
+
+
+@dataclass
+class Network:
+    source: Source
+    labels: Sequence[Hashable]
+    tail: NDArray[np.int32]
+    head: NDArray[np.int32]
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    """The edges' attributes."""
+    costs: Decimals | None = None
+    """The costs, in a format that has a fixed place for them."""
+    cost_column: str | None = None
+    """The column that holds the costs by its position, or by the convention of networkx."""
+    lines: Sequence[int] | NDArray[np.int64] | None = None
+    """The line on which each edge stands."""
+    demand: NDArray[np.int32] | None = None
+    """None unless the input names terminals."""
+    root: int | None = None
+    coordinates: Coordinates | None = None
+    decomposition: Bags | None = None
+    name: str = ""
+    decimal_marks: str = ".,"
+    """What may stand before the decimals of a number in `columns`, the likelier character first."""
+    vertex_columns: Mapping[str, Column] = field(default_factory=dict)
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    """Other names by which users may ask for vertices."""
+    directed: bool = False
+    graph_data: GraphData | None = None
+
+    def edge_error(self, edge: int, cause: str) -> InputError:
+        ends = f"{quoted(self.labels[self.tail[edge]])} - {quoted(self.labels[self.head[edge]])}"
+        return self.source.error(
+            f"edge {ends}: {cause}", None if self.lines is None else int(self.lines[edge])
+        )
+
+    def vertex_error(self, vertex: int, cause: str) -> InputError:
+        return self.source.error(f"vertex {quoted(self.labels[vertex])}: {cause}")
+
+
+class Columns(Mapping[str, Column]):
+    """Records seen as columns. Only those asked for are built, as each record may have names of its own."""
+
+    def __init__(self, records: Sequence[Mapping[Any, Any]]) -> None:
+        self._records = records
+        self._names = {str(name): name for record in records for name in record}
+
+    def __getitem__(self, name: str) -> Column:
+        key = self._names[name]
+        return [record.get(key) for record in self._records]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)

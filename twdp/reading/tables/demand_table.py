@@ -1,0 +1,107 @@
+"""A spreadsheet with one site in each row: its name, its demand, and perhaps its coordinates."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from twdp.instance import Coordinates
+from twdp.reading import columns
+from twdp.reading.geography import COORDINATE_NAMES, coordinates_of
+from twdp.reading.limits import MAX_DEMAND
+from twdp.reading.network import Network
+from twdp.reading.numbers import is_number, whole_numbers
+from twdp.reading.source import Source
+from twdp.reading.tables.cells import SAMPLE_ROWS, Row
+from twdp.reading.tables.table import Table, read_table
+from twdp.reading.vertices import Vertices
+from twdp.wording import quoted, suggestion
+
+
+class _Sites:
+    sheet_advice = "give exactly one sheet the headers Site and Demand"
+
+    def __init__(self, vertices: Vertices) -> None:
+        self.vertices = vertices
+
+    def is_header(self, cells: list[Any]) -> bool:
+        names = [columns.plain(cell) for cell in cells]
+        if any(map(is_number, cells[:2])):
+            return False
+        if len(cells) == 1:
+            return names[0] in columns.VERTEX and self.vertices.get(cells[0]) is None
+        return any(name in columns.DEMAND or name in COORDINATE_NAMES for name in names)
+
+    def fit(self, cells: list[Any]) -> float:
+        is_known = any(self.vertices.get(cell) is not None for cell in cells)
+        return 0.6 * is_known + 0.4 * any(map(is_number, cells[1:]))
+
+    def first_row(self, rows: list[Row]) -> int:
+        """In a bare list of names, an unknown first one is a misspelling and not a title."""
+        if all(len(row.cells) == 1 for row in rows):
+            return 0
+        return next((i for i, row in enumerate(rows[:SAMPLE_ROWS]) if self.fit(row.cells)), 0)
+
+
+def read_demands(source: Source, network: Network) -> tuple[dict[Hashable, int], Coordinates | None]:
+    """The demand of each listed vertex, 1 in a bare list of names, and the coordinates if there are any."""
+    vertices = Vertices(network)
+    table = read_table(source, _Sites(vertices))
+    if not table.lines:
+        raise source.error("there are no sites below the header")
+    name = _name_column(table, vertices)
+    table = table.without_frame([name])
+    listed = []
+    for row, cell in enumerate(table.columns.pop(name)):
+        if (vertex := vertices.get(cell)) is None:
+            raise table.error(
+                row, vertices.unknown(cell, "terminal") if cell != "" else "the name is missing"
+            )
+        listed.append(vertex)
+    demands: dict[Hashable, int] = {}
+    for row, (vertex, demand) in enumerate(zip(listed, _demand_column(table), strict=True)):
+        if demands.setdefault(network.labels[vertex], demand) != demand:
+            raise table.error(row, f"{quoted(network.labels[vertex])} has two different demands")
+    if (coordinates := coordinates_of(table.columns)) is None:
+        return demands, None
+    xy = np.full((len(network.labels), 2), np.nan)
+    xy[listed] = coordinates.xy
+    return demands, coordinates._replace(xy=xy)
+
+
+def _name_column(table: Table, vertices: Vertices) -> str:
+    """Of the columns that could name the sites, the one that names the most vertices."""
+    names = list(table.columns)
+    if not table.has_header:
+        return names[0]
+    candidates = [name for name in names if columns.plain(name) in columns.VERTEX]
+    candidates = (
+        candidates or [name for name in names if columns.plain(name) not in columns.DEMAND][:1] or names[:1]
+    )
+    found = {name: [vertices.get(cell) for cell in table.columns[name]] for name in candidates}
+    best = min(candidates, key=lambda name: found[name].count(None))
+    for name in candidates:
+        if None not in found[name] and found[name] != found[best]:
+            raise table.source.error(
+                f"{quoted(best)} and {quoted(name)} name different vertices; remove one of them"
+            )
+    return best
+
+
+def _demand_column(table: Table) -> list[int]:
+    names = [name for name in table.columns if columns.plain(name) not in COORDINATE_NAMES]
+    name = columns.usual(table.source, names, ("demand",), "a single header Demand")
+    name = name or columns.usual(table.source, names, columns.DEMAND, "the header Demand")
+    if name is None and not names:
+        return [1] * len(table.lines)
+    if name is None:
+        numeric = [name for name in names if len(names) == 1 or any(map(is_number, table.columns[name]))]
+        if len(numeric) != 1:
+            hint = suggestion("demand", names) or columns.offer(names)
+            raise table.source.error(
+                f"cannot tell which column holds the demands; give it the header Demand{hint}"
+            )
+        name = numeric[0]
+        if table.has_header:
+            table.source.note(f"the column {quoted(name)} is taken as the demands")
+    return whole_numbers(table.columns[name], "demand", table.decimal_marks, table.error, MAX_DEMAND).tolist()

@@ -1,5 +1,0 @@
-"""Steiner trees: the methods that apply only where every demand is 1."""
-
-from twdp.steiner.strategy import solve
-
-__all__ = ["solve"]

@@ -1,0 +1,116 @@
+"""A result as a summary, JSON, CSV, GraphML or a PACE solution."""
+
+import json
+from collections.abc import Hashable, Iterator, Sequence
+
+from twdp.costs import cost_text
+from twdp.instance import Route
+from twdp.result import Result
+from twdp.wording import printable
+from twdp.writing.edges import (
+    Link,
+    all_ascii,
+    csv_lines,
+    csv_name,
+    graphml_lines,
+    json_list,
+    json_name,
+    links_of,
+)
+
+FORMAT_VERSION = 1
+
+Routes = dict[Hashable, list[Route]]
+
+
+def design_json(result: Result, routes: Routes | None = None) -> Iterator[str]:
+    """Written out here, since the json module cannot print an exact decimal."""
+    instance, labels = result.instance, result.instance.labels
+    root = None if instance.root is None else labels[instance.root]
+    members = {
+        "format_version": FORMAT_VERSION,
+        "status": json.dumps(result.status),
+        "cost": _exact(result, result.cost_units),
+        "lower_bound": _exact(result, result.bound_units),
+        "gap": json.dumps(result.gap),
+        "method": json.dumps(result.method),
+        "seconds": round(result.seconds, 6),
+        "stopped_by": json.dumps(result.stopped_by),
+        "root": json_name(root),
+        "notes": json.dumps([*instance.notes, *result.notes]),
+    }
+    yield "{\n" + "".join(f'  "{name}": {value},\n' for name, value in members.items())
+    if shortfall := result.shortfall:
+        cut = ", ".join(_edge(link, labels) for link in links_of(instance, shortfall.cut))
+        yield (
+            f'  "shortfall": {{"vertex": {json_name(shortfall.vertex)}, "root": {json_name(shortfall.root)}, '
+            f'"demand": {shortfall.demand}, "available": {shortfall.available}, "cut": [{cut}]}},\n'
+        )
+    if instance.lowered:
+        yield '  "lowered": '
+        yield from json_list(
+            f'{{"vertex": {json_name(vertex)}, "asked": {asked}, "granted": {granted}}}'
+            for vertex, asked, granted in instance.lowered
+        )
+        yield ",\n"
+    yield '  "edges": '
+    yield from json_list(_edge(link, labels) for link in links_of(instance, result.indices))
+    if routes is not None:
+        yield ',\n  "routes": '
+        yield from json_list(_route(terminal, route) for terminal, own in routes.items() for route in own)
+    yield "\n}\n"
+
+
+def _exact(result: Result, units: int | None) -> str:
+    return "null" if units is None else cost_text(units, result.instance.decimals)
+
+
+def _edge(link: Link, labels: Sequence[Hashable]) -> str:
+    ends = f'"u": {json_name(labels[link.u])}, "v": {json_name(labels[link.v])}'
+    existing = ', "existing": true' if link.existing else ""
+    return f'{{"id": {link.id}, {ends}, "cost": {link.cost}{existing}}}'
+
+
+def _route(terminal: Hashable, route: Route) -> str:
+    vertices = ", ".join(map(json_name, route.vertices))
+    return f'{{"terminal": {json_name(terminal)}, "vertices": [{vertices}], "edges": {route.edges}}}'
+
+
+def design_csv(result: Result, routes: Routes | None = None) -> Iterator[str]:
+    labels = result.instance.labels
+    rows = (
+        (
+            link.id,
+            csv_name(labels[link.u]),
+            csv_name(labels[link.v]),
+            link.cost,
+            "yes" if link.existing else "no",
+        )
+        for link in links_of(result.instance, result.indices)
+    )
+    return csv_lines(("id", "u", "v", "cost", "existing"), rows, all_ascii(labels))
+
+
+def design_graphml(result: Result, routes: Routes | None = None) -> Iterator[str]:
+    about = {
+        "name": result.instance.name,
+        "status": result.status,
+        "total_cost": _exact(result, result.cost_units),
+    }
+    return graphml_lines(result.instance, result.indices, about)
+
+
+def design_pace(result: Result, routes: Routes | None = None) -> Iterator[str]:
+    """PACE 2018's form: the cost, then each edge's ends. Vertices count from 1 in the instance's order."""
+    yield f"VALUE {_exact(result, result.cost_units)}\n"
+    for link in links_of(result.instance, result.indices):
+        yield f"{link.u + 1} {link.v + 1}\n"
+
+
+def design_summary(result: Result, routes: Routes | None = None) -> Iterator[str]:
+    yield f"{result}\n"
+    for terminal, own in (routes or {}).items():
+        yield f"\nroutes of {printable(terminal)}\n"
+        for route in own:
+            vertices, ids = " - ".join(map(printable, route.vertices)), ", ".join(map(str, route.edges))
+            yield f"  {vertices}  (ids {ids})\n"
