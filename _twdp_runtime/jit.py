@@ -9,9 +9,9 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from numba import njit
-from numba.core import caching, event
+from numba.core import event
 
-from _twdp_runtime import clock
+from _twdp_runtime import cache, clock
 
 Kernel = Callable[..., Any]
 
@@ -20,10 +20,9 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wra
 
 def kernel(function: Kernel, **options: Any) -> Kernel:
     """Compile a function that Python calls, and cache it on disk wherever a cache folder is writable."""
-    try:
-        return njit(cache=True, **_OPTIONS, **options)(function)
-    except RuntimeError:
-        return njit(**_OPTIONS, **options)(function)
+    compiled: Any = njit(**_OPTIONS, **options)(function)
+    compiled._cache = cache.KernelCache(compiled)
+    return compiled
 
 
 def subroutine(function: Kernel, **options: Any) -> Kernel:
@@ -49,6 +48,11 @@ def borrowing_inline(function: Kernel) -> Kernel:
     return inline(function, _nrt=False)
 
 
+def spliced(function: Kernel) -> Kernel:
+    """Copy a step into its caller before typing. Each real level above a large callee compiles that again."""
+    return subroutine(function, inline="always", _nrt=False)
+
+
 class _Listener(event.Listener):
     def __init__(self, on_start: Callable[[Any], object], on_end: Callable[[], object] = tuple) -> None:
         self._on_start, self._on_end = on_start, on_end
@@ -69,6 +73,6 @@ def on_first_compilation(action: Callable[[bool], None]) -> AbstractContextManag
 
     def notice(data: Any) -> None:
         if pending and data["dispatcher"].py_func.__module__.split(".")[0] != "numba":
-            pending.pop()(not isinstance(data["dispatcher"]._cache, caching.NullCache))
+            pending.pop()(cache.folder() is not None)
 
     return event.install_listener("numba:compile", _Listener(notice))

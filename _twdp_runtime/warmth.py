@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from numba.core.dispatcher import Dispatcher
 
-_PACKAGES = "_twdp_runtime", "twdp", "sparsifiers", "decompositions"
+from _twdp_runtime.fingerprint import PACKAGES
 
 
 class Warmth(NamedTuple):
@@ -22,7 +22,7 @@ def loaded() -> Warmth:
     kernels = [
         (module, name, signature)
         for module in modules
-        if module.partition(".")[0] in _PACKAGES
+        if module.partition(".")[0] in PACKAGES
         for name, value in vars(sys.modules[module]).items()
         if isinstance(value, Dispatcher) and not value.targetoptions.get("no_cpython_wrapper")
         for signature in value.signatures

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from twdp import Instance, solve
-from twdp.checker.shortfall import root_connectivity
+from twdp.checker.connectivity import root_connectivity
 from twdp.generate import generate
 from twdp.instance import Coordinates
 from twdp.writing.output import write_text

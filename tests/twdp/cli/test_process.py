@@ -32,7 +32,7 @@ def test_an_install_without_any_writable_cache_folder_still_solves(tmp_path):
     for folder in [path.parent for path in tmp_path.rglob("__init__.py")]:
         (folder / "__pycache__").touch()
     blocked = str(tmp_path / "twdp" / "__pycache__")
-    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("_CACHE_DIR")}
     environment |= {"HOME": blocked, "XDG_CACHE_HOME": blocked, "PYTHONPATH": str(tmp_path), "NUMBA_OPT": "0"}
     before = set(tmp_path.rglob("*"))
     run = python(

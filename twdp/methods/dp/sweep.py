@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from _twdp_runtime.intrinsics import Pointer, at, int64, popcount
-from _twdp_runtime.jit import borrowing_inline, borrowing_kernel
+from _twdp_runtime.jit import borrowing_inline, borrowing_kernel, spliced
 from sparsifiers.signatures import planes
 from twdp.methods.dp import arena, state
 from twdp.methods.dp.dominance import undominated
@@ -72,7 +72,7 @@ def _leaf_step(program: Program, step: int, cursor: Words, stack: Words) -> int:
     return 0
 
 
-@borrowing_inline
+@spliced
 def _join_step(program: Program, step: int, cursor: Words, stack: Words, trace: Words, stop: Pointer) -> int:
     """Replace the two top tables by their join. Return the work done, or a negative status."""
     c, sizes, limits, row = program.c, program.sizes, program.limits, at(program.steps, step * FIELDS)
