@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,14 @@ class Coordinates(NamedTuple):
     geographic: bool
 
 
+class Risks(NamedTuple):
+    """Groups of links that fail as one, such as those in one duct."""
+
+    names: tuple[str, ...]
+    members: NDArray[np.int32]
+    """Rows of an edge's index and a group's index, in rising order."""
+
+
 class GraphData(NamedTuple):
     """What a networkx graph held besides its structure, to be handed back with a design."""
 
@@ -86,6 +94,13 @@ class Instance:
     notes: tuple[str, ...] = ()
     """What was assumed or changed while reading."""
     graph_data: GraphData | None = None
+    failures: Literal["links", "sites"] = "links"
+    """With "sites", a vertex may fail as well as a link."""
+    sources: tuple[int, ...] = ()
+    """Indices into `labels`. If there are any, there is no root, and a path may end at any of them."""
+    protected: tuple[int, ...] = ()
+    """Indices of the vertices that never fail."""
+    risks: Risks | None = None
 
     @staticmethod
     def from_networkx(
@@ -157,11 +172,10 @@ class Instance:
         ]
 
     def vertices_with(self, indices: NDArray[np.intp]) -> NDArray[np.intp]:
-        """The ends of some edges, together with the terminals and the root."""
+        """The ends of some edges, together with the terminals, and the root or the sources."""
         kept = self.demand > 0
         kept[self.tail[indices]] = kept[self.head[indices]] = True
-        if self.root is not None:
-            kept[self.root] = True
+        kept[list(self.sources if self.root is None else [self.root])] = True
         return np.flatnonzero(kept)
 
     def describe(self) -> str:

@@ -42,4 +42,6 @@ def renumbered(problem: Problem) -> tuple[Problem, NDArray[np.int32]]:
     demand = np.empty_like(problem.demand)
     demand[number] = problem.demand
     tail, head = number[problem.tail[edges]], number[problem.head[edges]]
-    return Problem(tail, head, problem.cost[edges], demand, int(number[problem.root])), edges
+    if failures := problem.failures:
+        failures = failures.on_edges(edges)._replace(fragile=failures.fragile[np.argsort(number)])
+    return Problem(tail, head, problem.cost[edges], demand, int(number[problem.root]), failures), edges

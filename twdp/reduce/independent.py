@@ -24,7 +24,7 @@ def split(problem: Problem) -> list[tuple[Problem, NDArray[np.intp]]]:
 
     Simple paths to the root stay within one component, so their optimal designs together are an optimal one.
     """
-    tail, head, cost, demand, root = problem
+    tail, head, cost, demand, root = problem[:5]
     component = np.arange(problem.n, dtype=np.int32)
     _label_components(tail, head, int(root), component)
     wanted = np.zeros(problem.n, np.bool_)

@@ -11,7 +11,7 @@ import twdp
 from tests.twdp.bench.samples import PATIENCE, small
 from twdp.bench import host, timing
 from twdp.bench.job import Job, Settings
-from twdp.budget import resident_bytes
+from twdp.memory import resident_bytes
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="children are forked only on Linux"),
