@@ -5,13 +5,18 @@ import math
 from decompositions.bags import Bags
 from decompositions.reshaping.balance import balance
 from twdp.budget import Budget
+from twdp.errors import InputError
 from twdp.methods import dp
-from twdp.methods.dp.plan import make_plan, plan_exactly_on, quick_seconds
+from twdp.methods.dp.plan import handles, make_plan, plan_exactly_on, quick_seconds
 from twdp.methods.fallback import dp_or_capped
 from twdp.problem import Outcome, Problem
 
 
 def solve(problem: Problem, budget: Budget, bags: Bags | None = None, balanced: bool = False) -> Outcome:
+    if problem.failures is not None and not handles(problem):
+        model = "shared risks" if len(problem.failures.risks) else "site failures without a root or sources"
+        who, others = ("a balanced decomposition", "plain auto") if balanced else ("method dp", "method auto")
+        raise InputError(f"{who} cannot handle {model}: use {others}, ilp or flow")
     outcome = (
         _balanced(problem, budget, bags) if balanced else _plain(problem, budget, [bags] if bags else [])
     )

@@ -8,10 +8,12 @@ from decompositions.finding.greedy import greedy_bags
 from decompositions.reshaping.balance import balance
 from sparsifiers import Signature
 from sparsifiers.signature import unpack
+from tests.failures import random_failure_problem
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
 from twdp.budget import Budget
 from twdp.checker.connectivity import root_connectivity, violated_cut
-from twdp.methods import dp
+from twdp.errors import InputError
+from twdp.methods import dp, treewidth
 from twdp.methods.dp import machine
 from twdp.methods.dp.anneal import annealed
 from twdp.methods.dp.estimate import model_for
@@ -154,3 +156,12 @@ def test_limits_end_without_a_design(monkeypatch):
     assert dp.solve(problem, Budget(), max_seconds=1e-4).design is None
     assert dp.solve(problem, Budget(memory_bytes=1)).design is None
     assert dp.predicted_seconds(problem_on(nx.complete_graph(50), 2, seed=3)) == float("inf")
+
+
+@pytest.mark.parametrize(("model", "words"), [("risks", "shared risks"), ("all_pairs", "without a root")])
+def test_other_models_get_no_plan_and_are_refused_by_name(model, words):
+    problem = random_failure_problem(0, **{model: True})
+    assert make_plan(problem, Budget()) is None
+    assert plan_exactly_on(problem, Budget(), greedy_bags(problem.n, problem.tail, problem.head)) is None
+    with pytest.raises(InputError, match=f"method dp cannot handle .*{words}.*auto, ilp or flow"):
+        treewidth.solve(problem, Budget())

@@ -122,14 +122,19 @@ class _Planner:
                 break
 
 
+def handles(problem: Problem) -> bool:
+    """Whether the DP knows this problem's model of failure."""
+    return problem.failures is None
+
+
 def make_plan(
     problem: Problem, budget: Budget, supplied: Sequence[Bags] = (), max_seconds: float = math.inf
 ) -> Plan | None:
-    """The best plan found, or None if all are too wide.
+    """The best plan found, or None if all are too wide or the DP does not handle the problem.
 
     The caller will run none slower than `max_seconds`.
     """
-    if budget.expired:
+    if budget.expired or not handles(problem):
         return None
     planner = _Planner(problem, budget, max_seconds)
     first = planner.greedy(0)
@@ -150,7 +155,7 @@ def make_plan(
 
 def plan_exactly_on(problem: Problem, budget: Budget, bags: Bags) -> Plan | None:
     """The plan that follows this decomposition as it is, with its own root."""
-    return _Planner(problem, budget, math.inf).plan_on(bags, reroot=False)
+    return _Planner(problem, budget, math.inf).plan_on(bags, reroot=False) if handles(problem) else None
 
 
 def quick_seconds(problem: Problem) -> float:
