@@ -19,7 +19,7 @@ from decompositions.reshaping.balance import balance
 from decompositions.reshaping.shape import children_first
 from sparsifiers import Signature, mimicking_network
 from twdp.budget import Budget
-from twdp.errors import TooLargeError
+from twdp.errors import InputError, TooLargeError
 from twdp.problem import Outcome, Problem
 
 PROOF = "the paper's DP"
@@ -178,6 +178,11 @@ class _Run:
 
 def solve(problem: Problem, budget: Budget) -> Outcome:
     """An optimal design, or none if the budget runs out. Raises TooLargeError beyond the limits above."""
+    if problem.failures is not None:
+        raise InputError(
+            "method 'paper' knows only failures of single links, not of sites or risk groups: "
+            "use method 'auto' or 'dp'"
+        )
     if problem.c == 0:
         return Outcome(np.zeros(problem.m, np.bool_), 0, PROOF)
     _refuse_above(MAX_EDGES, problem.m, "edges")

@@ -1,11 +1,12 @@
 import networkx as nx
+import numpy as np
 import pytest
 
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
 from twdp.budget import Budget
-from twdp.errors import TooLargeError
+from twdp.errors import InputError, TooLargeError
 from twdp.methods import dp, paper
-from twdp.problem import make_problem
+from twdp.problem import Failures, make_problem
 
 
 def spanning_problem(graph, c):
@@ -47,3 +48,9 @@ def test_refuses_too_many_classes(monkeypatch, limit):
 def test_gives_no_design_once_the_budget_is_spent():
     outcome = paper.solve(spanning_problem(nx.complete_graph(4), 2), Budget(0))
     assert (outcome.design, outcome.lower_bound) == (None, 0)
+
+
+def test_refuses_other_failure_models():
+    problem = spanning_problem(nx.complete_graph(4), 2)._replace(failures=Failures(np.arange(4) > 0))
+    with pytest.raises(InputError, match=r"method 'paper' .* sites or risk groups"):
+        paper.solve(problem, Budget())
