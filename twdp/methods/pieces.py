@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from twdp.budget import Budget
 from twdp.methods.fallback import with_fallback
-from twdp.problem import Outcome, Problem, make_problem
+from twdp.problem import Failures, Outcome, Problem, make_problem
 from twdp.reduce import split
 
 Solver = Callable[[Problem, Budget], Outcome]
@@ -23,8 +23,22 @@ def _glued(pieces: list[Piece]) -> Piece:
     shift = np.repeat(np.cumsum([0] + [p.n - 1 for p in problems[:-1]]), [p.m for p in problems])
     tail, head, cost = (np.concatenate(column) for column in list(zip(*problems, strict=True))[:3])
     demand = np.concatenate([[0], *(p.demand[1:] for p in problems)])
-    glued = make_problem(tail + shift * (tail > 0), head + shift * (head > 0), cost, demand, 0)
+    ends = tail + shift * (tail > 0), head + shift * (head > 0)
+    glued = make_problem(*ends, cost, demand, 0, _glued_failures(problems))
     return glued, np.concatenate([edges for _, edges in pieces])
+
+
+def _glued_failures(problems: list[Problem]) -> Failures | None:
+    if not any(p.failures for p in problems):
+        return None
+    models = [p.failures or Failures(np.zeros(p.n, np.bool_)) for p in problems]
+    firsts = np.cumsum([0] + [p.m for p in problems[:-1]])
+    risks = np.concatenate(
+        [np.add(model.risks, (first, 0)) for model, first in zip(models, firsts, strict=True)]
+    )
+    return Failures(
+        np.concatenate([[False], *(model.fragile[1:] for model in models)]), risks.astype(np.int32)
+    )
 
 
 def pieces_of(problem: Problem) -> list[Piece]:

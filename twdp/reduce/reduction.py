@@ -47,6 +47,8 @@ def reduce(problem: Problem, budget: Budget) -> Reduction:
     >>> reduction.problem.m, reduction.fixed_cost
     (0, 18)
     """
+    if problem.failures is not None:
+        return Reduction(problem, 0, np.zeros(problem.m, np.bool_), np.arange(problem.m, dtype=np.int32))
     draft, seen = split_blocks(draft_of(problem)), 0
     while draft.m and not budget.expired:
         before = draft.m
