@@ -74,7 +74,7 @@ class Core:
 
     def buy(self, edges: Design) -> None:
         """Contract edges. Unless an edge is free, its ends must be in some optimal tree."""
-        tail, head, cost, demand, root = self.problem
+        tail, head, cost, demand, root = self.problem[:5]
         merged, in_forest = components(self.problem.n, tail[edges], head[edges])
         bought = np.flatnonzero(edges)[in_forest]
         terminal = np.zeros_like(demand)
