@@ -11,7 +11,7 @@ from typing import Any
 from numba import njit
 from numba.core import event
 
-from _twdp_runtime import cache, clock
+from _twdp_runtime import cache, clock, linking
 
 Kernel = Callable[..., Any]
 
@@ -22,6 +22,8 @@ def kernel(function: Kernel, **options: Any) -> Kernel:
     """Compile a function that Python calls, and cache it on disk wherever a cache folder is writable."""
     compiled: Any = njit(**_OPTIONS, **options)(function)
     compiled._cache = cache.KernelCache(compiled)
+    build = compiled._compiler.compile
+    compiled._compiler.compile = linking.whole_kernels()(build)
     return compiled
 
 
