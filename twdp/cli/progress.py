@@ -1,11 +1,15 @@
-"""A progress bar on standard error, if that is a terminal."""
+"""A progress bar on standard error, with the cost, bound and gap so far, if that is a terminal."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from twdp.budget import Observer
-from twdp.cli.console import is_terminal
+from _twdp_runtime.clock import now
+from twdp.budget import Observer, relative_gap
+from twdp.cli.console import is_terminal, tell
+
+_HINT_SECONDS = 10.0
+_HINT = "still solving; Ctrl-C stops and keeps the best design, as do --time-limit S and --gap PERCENT"
 
 
 class _Bar(Observer):
@@ -23,25 +27,38 @@ class _Bar(Observer):
         self.bar.n = min(max(fraction, 0.0), 1.0)
         self.bar.update(0)
 
+    def bounds(self, cost: float, bound: float) -> None:
+        """The gap takes the place of the bar, since nobody knows how long a proof will take."""
+        figures = f"gap {100 * relative_gap(cost, bound):.3g}%, cost {cost:,.12g}, bound {bound:,.12g}"
+        self.bar.bar_format = "{elapsed} " + figures + ": {desc}"
+        self.bar.update(0)
+
 
 @contextmanager
-def progress() -> Iterator[Observer]:
-    if not is_terminal():
+def progress(endless: bool = False) -> Iterator[Observer]:
+    """If the work is a solve that is `endless`, with no limit, say after a while how to stop it."""
+    bar = _Bar() if is_terminal() else None
+    if bar is None and not endless:
         yield Observer()
         return
-    observer = _Bar()
-    # tqdm redraws only when told to, and a stage may stay silent for minutes.
-    finished = threading.Event()
+    finished, started = threading.Event(), now()
 
     def keep_time() -> None:
+        hint_is_due = endless
         while not finished.wait(0.5):
-            observer.bar.update(0)
+            if hint_is_due and now() - started >= _HINT_SECONDS:
+                tell(_HINT)
+                hint_is_due = False
+            # tqdm redraws only when told to, and a stage may stay silent for minutes.
+            if bar is not None:
+                bar.bar.update(0)
 
     clock = threading.Thread(target=keep_time, daemon=True)
     clock.start()
     try:
-        yield observer
+        yield bar or Observer()
     finally:
         finished.set()
         clock.join()
-        observer.bar.close()
+        if bar is not None:
+            bar.bar.close()

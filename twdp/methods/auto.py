@@ -2,6 +2,7 @@
 
 The DP's time is known in advance to a factor of a few, and that of branch and cut not at all. So the likelier
 winner starts alone, and if it takes too long the other joins it in a second thread. No work is thrown away.
+With one thread they take turns instead.
 """
 
 from functools import partial
@@ -11,12 +12,14 @@ from twdp.budget import Budget
 from twdp.methods import dp, treewidth
 from twdp.methods.dp.plan import Plan, make_plan, quick_seconds
 from twdp.methods.pieces import solve_by_pieces
-from twdp.methods.race import race
+from twdp.methods.race import race, take_turns
 from twdp.problem import Outcome, Problem
 
 _WITHIN_REACH = 300.0
 _LP_HEAD_START = 0.1
 """As a share of the DP's predicted time."""
+_FIRST_TURN = 5
+"""A DP that should be quick gets this many times as long, before it is given up for the time being."""
 
 
 def solve(problem: Problem, budget: Budget, bags: Bags | None = None, balanced: bool = False) -> Outcome:
@@ -42,11 +45,17 @@ def _solve_planned(problem: Problem, plan: Plan | None, budget: Budget) -> Outco
         return Outcome(None, 0, "")
     quick, by_bounds = quick_seconds(problem), partial(_by_bounds, problem, plan)
     if _is_quick(problem, plan, budget):
-        return race(problem, partial(dp.follow, problem, plan), by_bounds, quick, budget)
+        by_plan = partial(dp.follow, problem, plan)
+        if budget.threads == 1:
+            return take_turns(problem, [by_plan, by_bounds], _FIRST_TURN * quick, budget)
+        return race(problem, by_plan, by_bounds, quick, budget)
     # A longer search for a plan often gains a factor of ten. The Steiner solver has a DP of its own.
-    if problem.c == 1 or plan is None or plan.seconds > min(_WITHIN_REACH, 10 * budget.remaining):
+    reach = budget.remaining * (10 if budget.threads > 1 else 1 / 3)
+    if problem.c == 1 or plan is None or plan.seconds > min(_WITHIN_REACH, reach):
         return by_bounds(budget)
     by_dp = partial(dp.solve, problem, supplied=[plan.bags])
+    if budget.threads == 1:
+        return take_turns(problem, [by_bounds, by_dp], quick + plan.seconds / 2, budget)
     return race(problem, by_bounds, by_dp, quick + min(_LP_HEAD_START * plan.seconds, 10.0), budget)
 
 

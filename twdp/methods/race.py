@@ -1,4 +1,4 @@
-"""Running two solvers side by side until one of them proves an optimum."""
+"""Running two solvers, side by side or in turns, until one of them has done enough."""
 
 import math
 import threading
@@ -11,12 +11,33 @@ from twdp.problem import Outcome, Problem
 Entrant = Callable[[Budget], Outcome]
 
 _TICK = 0.02
+_GROWTH = 4
+
+
+def _settles(problem: Problem, outcome: Outcome, budget: Budget) -> bool:
+    if outcome.design is None:
+        return False
+    return budget.accepts(problem.cost_of(outcome.design), outcome.lower_bound) or outcome.is_optimal(problem)
+
+
+def take_turns(problem: Problem, entrants: list[Entrant], seconds: float, budget: Budget) -> Outcome:
+    """The best of all, on one thread. Each turn starts afresh, and is longer than the one before."""
+    outcome, waiting = Outcome(None, 0, ""), list(entrants)
+    while waiting and not budget.expired and not _settles(problem, outcome, budget):
+        entrant = waiting.pop(0)
+        share = budget.share(seconds if waiting else math.inf, same_problem=True)
+        outcome, seconds = outcome.combined(entrant(share), problem), _GROWTH * seconds
+        if share.reason == "time limit":
+            waiting.append(entrant)
+        elif share.reason == "memory limit" and not waiting:
+            budget.cancel("memory limit")
+    return outcome
 
 
 def race(problem: Problem, favourite: Entrant, rival: Entrant, head_start: float, budget: Budget) -> Outcome:
     """The best of both. The rival starts after `head_start` seconds, or when the favourite gives up."""
-    own, other, wait = budget.share(math.inf), budget.share(math.inf), budget.share(head_start)
-    other.observer = Observer()
+    own, other = (budget.share(math.inf, same_problem=True) for _ in range(2))
+    wait, other.observer = budget.share(head_start), Observer()
     favourite_ended = threading.Event()
 
     def run(entrant: Entrant, share: Budget, opponent: Budget) -> Outcome:
@@ -25,13 +46,16 @@ def race(problem: Problem, favourite: Entrant, rival: Entrant, head_start: float
             outcome = Outcome(None, 0, "") if share.expired else entrant(share)
             return outcome
         finally:
-            if outcome is None or outcome.is_optimal(problem):
+            if outcome is None or _settles(problem, outcome, budget):
                 opponent.cancel("time limit")
 
     def run_rival() -> Outcome:
         # The watchdog raises this flag by a clock that stands still during compilation.
         while not (wait.stop[0] or favourite_ended.wait(_TICK)):
             pass
+        if not favourite_ended.is_set():
+            other.threads = max(budget.threads // 2, 1)
+            own.threads = max(budget.threads - other.threads, 1)
         return run(rival, other, own)
 
     rival_outcome = worker.start(run_rival)

@@ -104,7 +104,8 @@ class _LazyRC2(RC2Stratified):
                 return answer
 
     def _check_progress(self) -> None:
-        if self._budget.expired or self.cost > self._bracket.target:
+        self._bracket.prove(self.cost, "MaxSAT cores")
+        if self._budget.expired or self._bracket.closed:
             raise _Finished
 
     def _add(self, cuts: Rows) -> None:

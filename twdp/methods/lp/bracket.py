@@ -14,7 +14,7 @@ _MARGIN = 1e-8
 
 class Bracket:
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem = problem
+        self.problem, self._budget = problem, budget
         self.design = heuristic.design(problem, budget)
         self.cost, self.bound = problem.cost_of(self.design), 0
         self.proof = "" if self.cost else "a design without cost"
@@ -25,7 +25,8 @@ class Bracket:
 
     @property
     def closed(self) -> bool:
-        return self.bound >= self.cost
+        """Whether the design is optimal, or as near to it as the user asks."""
+        return self._budget.accepts(self.cost, self.bound) or self.bound >= self.cost
 
     @property
     def target(self) -> int:

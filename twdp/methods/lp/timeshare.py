@@ -5,9 +5,9 @@ from twdp.budget import Budget, Observer
 
 
 def quiet_share(budget: Budget, seconds: float) -> Budget:
-    """A share for a step whose own phases are of no interest to the user."""
+    """A share for a step on one thread, whose own phases and gap are of no interest to the user."""
     share = budget.share(seconds)
-    share.observer = Observer()
+    share.observer, share.gap, share.threads = Observer(), 0.0, 1
     return share
 
 

@@ -4,6 +4,7 @@ Efforts are counted and not timed, so a solve without a time limit always takes 
 """
 
 import copy
+import math
 
 from decompositions.bags import Bags
 from twdp.budget import Budget
@@ -40,8 +41,16 @@ def solve(problem: Problem, budget: Budget, bags: Bags | None = None) -> Outcome
         budget.cancel("memory limit")
     if not best.meets(bound) and not budget.expired:
         budget.observer.stage("directed cut LP")
-        bound = _branch_and_cut(_Node(core, bound, best, budget), best, budget)
+        share = budget.share(math.inf, same_problem=True)
+        _report(best, bound, share)
+        bound = _branch_and_cut(_Node(core, bound, best, share), best, share)
     return Outcome(best.design, min(bound.value, best.cost), bound.proof, bound.width, bound.largest_table)
+
+
+def _report(best: Incumbent, bound: Bound, budget: Budget) -> None:
+    """`bound` holds for all trees. The search ends if it is near enough."""
+    if budget.accepts(best.cost, bound.value) and not best.meets(bound):
+        budget.cancel("gap limit")
 
 
 def _branch_and_cut(root: "_Node", best: Incumbent, budget: Budget) -> Bound:
@@ -49,7 +58,7 @@ def _branch_and_cut(root: "_Node", best: Incumbent, budget: Budget) -> Bound:
 
     Where the LP is weak, a slow DP still beats branching. So the root is attempted again as the work doubles.
     """
-    work = tried_work = root.tighten()
+    work = tried_work = root.tighten(is_root=True)
     if root.is_over:
         return root.bound
     budget.observer.stage("branch and cut")
@@ -65,6 +74,11 @@ def _branch_and_cut(root: "_Node", best: Incumbent, budget: Budget) -> Bound:
             root.attempt_rest(_BEFORE_BRANCHING * _EXACT_SHARE * work)
             if best.meets(root.bound):
                 return root.bound
+        _report(best, _lowest(waiting, best), budget)
+    return _lowest(waiting, best)
+
+
+def _lowest(waiting: list["_Node"], best: Incumbent) -> Bound:
     return Bound(min((node.bound.value for node in waiting), default=best.cost), "branch and cut")
 
 
@@ -75,7 +89,7 @@ class _Node:
         self.core, self.bound, self.best, self.budget = core, bound, best, budget
         self.lp = CutLP(core.problem, budget)
 
-    def tighten(self) -> float:
+    def tighten(self, is_root: bool = False) -> float:
         """Cut, fix and attempt until the bound meets the best tree, or stalls. Returns the work spent."""
         work = tried_work = _FIRST_WORK
         tried_edges = self.core.problem.m
@@ -90,6 +104,8 @@ class _Node:
                 tried_edges, tried_work = edges, work
                 share = _EXACT_SHARE * (_BEFORE_BRANCHING if stalled else 1)
                 self.attempt_rest(share * work)
+            if is_root:
+                _report(self.best, self.bound, self.budget)
             if self.is_over or stalled:
                 return work
             self.lp.separate(dual)
