@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from _twdp_runtime.adjacency import adjacency
+from tests.failures import all_designs, random_failure_problem
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
 from twdp.budget import Budget
 from twdp.checker.connectivity import violated_cut
@@ -80,3 +81,30 @@ def test_the_backbone_is_within_twice_the_cheapest_tree():
         tree = backbone(problem, adjacency(problem.n, problem.tail, problem.head), problem.cost * 1.0)
         assert is_feasible(problem, tree), seed
         assert problem.cost_of(tree) <= 2 * exhaustive_optimum(problem), seed
+
+
+MODELS = [
+    (True, False, False),
+    (False, True, False),
+    (True, True, False),
+    (True, False, True),
+    (True, True, True),
+]
+"""Whether sites fail, whether groups do, and whether all pairs count."""
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_designs_survive_every_model_and_pruning_is_exact(model, monkeypatch):
+    monkeypatch.setattr(search, "_EDGES_IN_GRACE", 0)
+    optimal = 0
+    for seed in range(30):
+        problem = random_failure_problem(seed, *model, max_edges=12)
+        designs = all_designs(problem)
+        feasible = {design.tobytes() for design in designs}
+        design = heuristic.design(problem, Budget(), seed=seed)
+        pruned = heuristic.prune(problem, np.ones(problem.m, bool), Budget())
+        for made in design, pruned, heuristic.design(problem, Budget(0)):
+            assert made.tobytes() in feasible, seed
+        assert (designs <= pruned).all(axis=1).sum() == 1, seed
+        optimal += problem.cost_of(design) == (designs @ problem.cost).min()
+    assert optimal >= 24

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from _twdp_runtime.jit import inline, kernel
-from twdp.methods.heuristic.routing import PURCHASES, USES, WORK, Routing, has_room, route
+from twdp.methods.heuristic.demands import has_room, route
+from twdp.methods.heuristic.routing import PURCHASES, USES, WORK, Routing
 
 
 class Move(NamedTuple):

@@ -9,8 +9,9 @@ from _twdp_runtime.jit import kernel
 from _twdp_runtime.union_find import union
 from twdp.budget import Budget
 from twdp.methods.heuristic.backbone import backbone
+from twdp.methods.heuristic.demands import route_terminals
 from twdp.methods.heuristic.exchange import exchange, new_move
-from twdp.methods.heuristic.routing import WORK, enlarged, new_routing, ranked_terminals, route_terminals
+from twdp.methods.heuristic.routing import WORK, enlarged, new_routing, ranked_terminals
 from twdp.problem import Design, Problem
 
 _STEP = 1_000_000
@@ -140,6 +141,10 @@ def _certificate(problem: Problem, cost: NDArray[np.int64]) -> Design:
     shift = max(int(cost.max(initial=0)).bit_length() - 15, 0)
     order = np.argsort((cost >> shift).astype(np.int16), kind="stable").astype(np.int32)
     leader, kept = np.empty(problem.n, np.int32), np.zeros(problem.m, np.bool_)
+    if (failures := problem.failures) is not None:
+        # Forests can stand in only for edges that fail alone, and only if they consist of such edges.
+        kept = failures.fragile[problem.tail] | failures.fragile[problem.head]
+        kept[failures.risks[:, 0]] = True
     _forests(problem.tail, problem.head, order, problem.c, leader, kept)
     return kept
 

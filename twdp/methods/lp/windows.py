@@ -63,6 +63,9 @@ class Windows:
     ) -> tuple[Problem, NDArray[np.intp]]:
         """The problem that `kept` leaves, and its edges' ids. What `kept` ties fully to the root joins it."""
         problem = self.problem
+        if problem.failures is not None:
+            part = problem._replace(cost=problem.cost * is_open).restricted(kept | is_open)
+            return part, np.flatnonzero(kept | is_open)
         roots = np.flatnonzero((problem.demand == problem.c) & ~inside)
         root = int(self._random.choice(roots)) if len(roots) else problem.root
         cap = np.full(problem.n, problem.c, np.int32)
