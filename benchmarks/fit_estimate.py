@@ -15,8 +15,8 @@ from twdp.methods.dp import estimate, machine
 from twdp.methods.dp.plan import make_plan
 from twdp.methods.dp.schedule import NODE, lay_out
 from twdp.methods.dp.tree import BOUNDARY, LOW, PAID, SIZE
+from twdp.pipeline.translation import problem_of
 from twdp.reduce import reduce
-from twdp.solver import problem_of
 
 WIDTHS = {1: (5, 7, 9), 2: (4, 6, 8), 3: (4, 5, 6), 4: (4, 5)}
 SHAPES = ("ktree", 1.0), ("ktree", 0.3), ("strip", 0.6), ("strip", 0.2), ("grid", 1.0), ("grid", 0.6)

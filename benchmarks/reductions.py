@@ -12,9 +12,9 @@ import twdp
 from twdp.budget import Budget
 from twdp.generate import generate
 from twdp.pipeline import locality
+from twdp.pipeline.translation import problem_of
 from twdp.problem import Problem, make_problem
 from twdp.reduce import reduce
-from twdp.solver import problem_of
 
 
 def large_problems(n: int) -> Iterator[tuple[str, Problem]]:

@@ -3,8 +3,10 @@
 import itertools
 import random
 
+import networkx as nx
 import numpy as np
 
+from twdp import Instance
 from twdp.problem import Failures, make_problem
 
 
@@ -61,9 +63,10 @@ def survives(problem, design):
     return len(_surviving(problem, [sum(1 << e for e in np.flatnonzero(design).tolist())])) == 1
 
 
-def all_designs(problem):
+def all_designs(problem, among=None):
     """Every feasible design, as the rows of a mask. For up to about 14 edges."""
-    return _surviving(problem, np.arange(1 << problem.m))[:, None] >> np.arange(problem.m) & 1 == 1
+    among = np.arange(1 << problem.m) if among is None else among
+    return _surviving(problem, among)[:, None] >> np.arange(problem.m) & 1 == 1
 
 
 def cheapest(problem):
@@ -97,3 +100,42 @@ def random_failure_problem(seed, sites=True, risks=False, all_pairs=False, max_v
             if survives(problem, np.ones(problem.m, np.bool_)):
                 return problem
             demand[rng.choice(np.flatnonzero(demand > 1))] -= 1
+
+
+def random_instance(seed, max_edges=12, copies=None, **options):
+    """Any mix of the options, with existing links, loops and costs from −1 up. It may be infeasible."""
+    rng = random.Random(seed)
+    n, copies = rng.randint(3, 7), copies or rng.choice([1, 1, 1, 2])
+    graph, highest, c = nx.empty_graph(n, nx.MultiGraph), rng.choice([2, 20]), rng.choice([1, 2, 2, 2, 3])
+    for _ in range(rng.randint(max_edges * 2 // 3, max_edges) // copies):
+        ends = rng.sample(range(n), 2) if rng.random() < 0.97 else (0, 0)
+        ducts = [name for name in "abc" if rng.random() < 0.2]
+        graph.add_edge(
+            *ends, weight=rng.randint(-(seed % 5 == 0), highest), existing=rng.random() < 0.1, duct=ducts
+        )
+    levels = rng.choice([[0, c], [c], range(c + 1)])
+    chosen = {
+        "demands": {v: rng.choice(levels) for v in range(n)},
+        "failures": rng.choice(["links", "sites", "sites"]),
+        "protected": [v for v in range(n) if rng.random() < 0.2 * (seed % 2)],
+        "risks": rng.choice([None, "duct"]),
+        **rng.choice([{}, {"root": rng.randrange(n)}, {"sources": rng.sample(range(n), rng.randint(1, 3))}]),
+    }
+    return Instance.from_networkx(graph, copies=copies, **chosen | options)
+
+
+def instance_designs(instance, designs):
+    """Those of the bit masks `designs` that meet an instance's demands."""
+    ends = list(instance.sources) or (None if instance.root is None else [instance.root])
+    sites = (
+        set(range(instance.n)) - {*instance.protected, instance.root} if instance.failures == "sites" else ()
+    )
+    groups = groups_of(instance.risks.members) if instance.risks else ()
+    tail, head, demand = (column.tolist() for column in (instance.tail, instance.head, instance.demand))
+    return surviving(tail, head, demand, designs, ends, sites, groups)
+
+
+def instance_optimum(instance):
+    """The least cost, or None. For up to about 12 edges."""
+    bought = instance_designs(instance, np.arange(1 << instance.m))[:, None] >> np.arange(instance.m) & 1
+    return int((bought @ instance.prices).min()) if len(bought) else None

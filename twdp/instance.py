@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from decompositions.bags import Bags
 from twdp import facade
 from twdp.costs import cost_value
-from twdp.wording import counted
+from twdp.wording import counted, listed, printable
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -28,7 +28,7 @@ class Edge(NamedTuple):
 
 
 class Route(NamedTuple):
-    """A path from a terminal to the root: its vertices, and the ids of the edges between them."""
+    """A path from a terminal to the root or a source: its vertices, and the ids of the edges between them."""
 
     vertices: list[Hashable]
     edges: list[int]
@@ -114,6 +114,11 @@ class Instance:
         existing: str | None = None,
         copies: int = 1,
         best_effort: bool = False,
+        merge_directions: bool = False,
+        failures: Literal["links", "sites"] = "links",
+        sources: Iterable[Hashable] | None = None,
+        protected: Iterable[Hashable] | None = None,
+        risks: str | None = None,
     ) -> Instance:
         """The instance on an undirected graph or multigraph. Keywords mean what they do in `twdp.read`.
 
@@ -135,6 +140,11 @@ class Instance:
             existing=existing,
             copies=copies,
             best_effort=best_effort,
+            merge_directions=merge_directions,
+            failures=failures,
+            sources=sources,
+            protected=protected,
+            risks=risks,
         )
 
     @property
@@ -182,6 +192,23 @@ class Instance:
         """The sizes, in one line."""
         sizes = counted(self.n, "vertex", "vertices"), counted(self.m, "edge")
         return f"{', '.join(sizes)}, {counted(np.count_nonzero(self.demand), 'terminal')}, c = {self.c}"
+
+    def describe_model(self) -> str:
+        """What can fail and where paths end, in one line. It is empty for link failures without sources."""
+        groups = [counted(len(self.risks.names), "group")] if self.risks else []
+        failing = ["links", *["sites"] * (self.failures == "sites"), *groups]
+        if len(failing) == 1 and not self.sources:
+            return ""
+        parts = [f"failures of {' and '.join(', '.join(failing).rsplit(', ', 1))}"]
+        protected = self.protected if self.failures == "sites" else ()
+        for role, vertices in ("sources", self.sources), ("protected", protected):
+            if vertices:
+                parts.append(f"{role} {listed((printable(self.labels[v]) for v in vertices), len(vertices))}")
+        if not self.sources:
+            parts.append(
+                "between all pairs" if self.root is None else f"root {printable(self.labels[self.root])}"
+            )
+        return "; ".join(parts)
 
     def __repr__(self) -> str:
         return f"<Instance{f' {self.name}' if self.name else ''}: {self.describe()}>"

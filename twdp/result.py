@@ -24,27 +24,37 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass(frozen=True)
 class Shortfall:
-    """Proof that a demand cannot be met: removing the edges `cut` separates `vertex` from `root`."""
+    """Proof that a demand cannot be met: `vertex` is cut off from `root` if `cut`, `sites` and `groups` fail.
+
+    `root` is None if the instance has sources, and another terminal if it has neither root nor sources.
+    """
 
     vertex: Hashable
     root: Hashable
     demand: int
     cut: tuple[int, ...]
     """Indices of the instance's edges, which `Instance.edges_at` spells out."""
+    sites: tuple[Hashable, ...] = ()
+    groups: tuple[str, ...] = ()
 
     @property
     def available(self) -> int:
-        """The most edge-disjoint paths that the vertex can get."""
-        return len(self.cut)
+        """The highest demand that the vertex can have: the number of failures in this proof."""
+        return len(self.cut) + len(self.sites) + len(self.groups)
 
     def explain(self, instance: Instance) -> str:
         """The shortfall in words, with the cut edges of `instance` by name."""
-        paths = counted(self.demand, "edge-disjoint path")
-        needs = f"vertex {printable(self.vertex)} needs {paths} to the root {printable(self.root)}"
-        if not self.cut:
-            return f"{needs} but can get 0: the two are not connected"
-        cut = (f"{printable(e.u)} - {printable(e.v)} (id {e.id})" for e in instance.edges_at(self.cut))
-        return f"{needs} but can get at most {self.available}\ncut edges: {', '.join(cut)}"
+        links_only = instance.failures == "links" and instance.risks is None
+        paths = counted(self.demand, "edge-disjoint path" if links_only else "independent path")
+        role = "terminal" if instance.failures == "sites" and instance.root is None else "root"
+        end = "the sources" if instance.sources else f"the {role} {printable(self.root)}"
+        needs = f"vertex {printable(self.vertex)} needs {paths} to {end}"
+        if not self.available:
+            return f"{needs} but can get 0: {'they' if instance.sources else 'the two'} are not connected"
+        edges = [f"{printable(e.u)} - {printable(e.v)} (id {e.id})" for e in instance.edges_at(self.cut)]
+        failures = ("sites", self.sites), ("edges", edges), ("groups", self.groups)
+        lines = (f"\ncut {kind}: {', '.join(map(printable, names))}" for kind, names in failures if names)
+        return f"{needs} but can get at most {self.available}{''.join(lines)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,6 +79,8 @@ class Result:
     """A line or two on what was reduced and what proved the bound."""
     width: int | None = None
     largest_table: int | None = None
+    caution: str | None = None
+    """The one of `notes` that warns of a failure which the design was not asked to survive, and does not."""
 
     @property
     def cost_units(self) -> int | None:
@@ -112,7 +124,11 @@ class Result:
         return facade.graph_of(self.instance, self._required_indices())
 
     def routes(self) -> dict[Hashable, list[Route]]:
-        """For each terminal but the root, as many edge-disjoint routes to the root as its demand."""
+        """For each terminal but the root, as many routes to the root or the sources as its demand.
+
+        No single failure breaks two of them. Only groups of links can make that impossible: further routes
+        are then listed, so that the failures which the terminal must survive always leave one whole.
+        """
         return dict(facade.routes_of(self.instance, self._required_indices()))
 
     def _required_indices(self) -> NDArray[np.intp]:
@@ -126,6 +142,8 @@ class Result:
     def _summary(self) -> Iterator[tuple[str, str]]:
         instance, cost = self.instance, self.cost_units
         yield "instance", f"{printable(instance.name)}{': ' if instance.name else ''}{instance.describe()}"
+        if model := instance.describe_model():
+            yield "model", model
         stopped = self.stopped_by and self.status != "optimal"
         yield "status", f"{self.status} (stopped by the {self.stopped_by})" if stopped else self.status
         if cost is not None:
@@ -142,7 +160,10 @@ class Result:
         if instance.lowered:
             changes = (f"{printable(vertex)} from {old} to {new}" for vertex, old, new in instance.lowered)
             yield "lowered", listed(changes, len(instance.lowered), most=20)
-        yield "method", "\n".join([f"{self.method}, {self.seconds:.2f} s", *self.notes])
+        notes = (note for note in self.notes if note != self.caution)
+        yield "method", "\n".join([f"{self.method}, {self.seconds:.2f} s", *notes])
+        if self.caution:
+            yield "note", self.caution
 
     def __str__(self) -> str:
         return aligned(self._summary())

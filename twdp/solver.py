@@ -5,21 +5,19 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from _twdp_runtime import clock
 from decompositions.bags import Bags
 from decompositions.decomposition import InvalidDecomposition, TreeDecomposition, checked_arrays
 from decompositions.labels import Numbered
 from twdp.budget import Budget, Observer
-from twdp.checker.shortfall import find_shortfall, root_of
+from twdp.checker.audit import site_caution
+from twdp.checker.shortfall import find_shortfall
 from twdp.errors import InputError, VerificationError
 from twdp.instance import Instance
 from twdp.methods import METHODS
 from twdp.pipeline import locality, steps
+from twdp.pipeline.translation import bags_for, problem_of
 from twdp.pipeline.watchdog import supervised
-from twdp.problem import Problem, make_problem
 from twdp.result import Result
 
 
@@ -59,7 +57,7 @@ def solve(
         ('optimal', 3)
     """
     check_options(instance, method, time_limit, memory_limit, threads, balanced)
-    options = steps.Options(method, reduce, balanced, _bags_of(instance, decomposition))
+    options = steps.Options(method, reduce, balanced, bags_for(instance, _bags_of(instance, decomposition)))
     memory_bytes = None if memory_limit in (None, math.inf) else max(int(1e9 * (memory_limit or 0)), 1)
     budget = Budget(time_limit, memory_bytes, int(threads), observer)
     started = clock.now()
@@ -78,9 +76,9 @@ def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Res
         edges = edges[order]
     design = instance.existing | (instance.units < 0)
     gain = int(instance.units[design & ~instance.existing].sum())
-    outcome, notes = steps.run(problem, design[edges], options, budget)
+    outcome, notes = steps.run(problem, design[edges] | (edges < 0), options, budget)
     assert outcome.design is not None
-    design[edges] |= outcome.design
+    design[edges[outcome.design & (edges >= 0)]] = True
 
     budget.observer.stage("verifying")
     cost, bound = int(instance.units[design & ~instance.existing].sum()), outcome.lower_bound + gain
@@ -89,6 +87,7 @@ def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Res
             f"misses the demand of {shortfall.vertex!r}" if shortfall else "costs less than its lower bound"
         )
         raise VerificationError(f"the design from method {options.method} {fault}; this is a fault in twdp")
+    caution = site_caution(instance, design)
     return Result(
         instance,
         "optimal" if cost == bound else "feasible",
@@ -97,24 +96,11 @@ def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Res
         design=design,
         bound_units=bound,
         stopped_by=None if cost == bound else budget.reason,
-        notes=notes,
+        notes=(*notes, caution) if caution else notes,
         width=outcome.width,
         largest_table=outcome.largest_table,
+        caution=caution,
     )
-
-
-def problem_of(instance: Instance) -> tuple[Problem, NDArray[np.intp]]:
-    """The solvers' view, and the input position of each of its edges.
-
-    Edges that are always bought are free.
-    """
-    edges = np.flatnonzero(instance.tail != instance.head)
-    cost = np.where(instance.existing, 0, np.maximum(instance.units, 0))[edges]
-    if len(instance.demand) == 0:
-        return make_problem([], [], [], [0], 0), edges
-    return make_problem(
-        instance.tail[edges], instance.head[edges], cost, instance.demand, root_of(instance)
-    ), edges
 
 
 def check_options(

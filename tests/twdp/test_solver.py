@@ -21,9 +21,9 @@ from twdp.methods.fallback import degree_bound
 from twdp.methods.lp import narrowing
 from twdp.methods.race import race
 from twdp.pipeline import locality, steps
+from twdp.pipeline.translation import problem_of
 from twdp.pipeline.watchdog import supervised
 from twdp.problem import Outcome, make_problem
-from twdp.solver import problem_of
 
 
 def random_instance(seed):

@@ -60,5 +60,9 @@ class Ending:
             return Result(instance, "unknown", method, self.seconds, notes=(f"{self.failure}: {self.cause}",))
         answer, labels = dict(self.answer), instance.labels
         if short := answer["shortfall"]:
-            answer["shortfall"] = replace(short, vertex=labels[short.vertex], root=labels[short.root])
+            root, sites = (
+                None if short.root is None else labels[short.root],
+                tuple(labels[v] for v in short.sites),
+            )
+            answer["shortfall"] = replace(short, vertex=labels[short.vertex], root=root, sites=sites)
         return Result(instance, seconds=self.seconds, **answer)

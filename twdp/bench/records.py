@@ -58,10 +58,13 @@ _OPTIONAL = {"cost", "lower_bound", "width", "largest_table", "memory_limit"}
 
 
 def fingerprint(instance: Instance) -> str:
-    """Changes with the network, its costs or its demands, so that rows of an edited file are not reused."""
+    """Changes with the network, its costs, demands or failures, so that rows for another are not reused."""
     digest = hashlib.sha256(repr((instance.n, instance.root, instance.decimals)).encode())
     for array in (instance.tail, instance.head, instance.units, instance.existing, instance.demand):
         digest.update(array.tobytes())
+    if instance.describe_model():
+        digest.update(repr((instance.failures, instance.sources, instance.protected)).encode())
+        digest.update(instance.risks.members.tobytes() if instance.risks else b"")
     return digest.hexdigest()[:16]
 
 

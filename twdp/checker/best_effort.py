@@ -5,27 +5,68 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from twdp.checker.connectivity import root_connectivity
+from twdp.checker.exposure import Exposure, Ints, ends_of, exposure_of, shuffled
 from twdp.checker.shortfall import find_shortfall
+from twdp.checker.tolerance import tolerance
 from twdp.instance import Instance, Lowered
 from twdp.wording import printable
 
 _DIRECT_WORK = 50_000_000
 """Up to this many terminals times edges, a pass for each class is quicker than compiling the sparsifiers."""
+_TRIAL_WORK, _FEWEST_TRIALS = 200_000, 24
 
 
 def with_feasible_demands(instance: Instance) -> Instance:
-    """Lower each demand to the number of edge-disjoint paths that its vertex can have to the root."""
+    """Lower each demand to the fewest failures that cut its vertex off."""
     if find_shortfall(instance) is None:
         return instance
-    root, notes = instance.root, instance.notes
-    if root is None:
-        root = _best_root(instance)
+    network, demand, notes = exposure_of(instance), instance.demand, instance.notes
+    if not ends_of(instance) and instance.failures == "links":
+        root = _best_root(instance) if instance.risks is None else _best_hub(network, demand, demand > 0)[0]
+        instance = replace(instance, root=root)
         notes += (f"the root is {printable(instance.labels[root])}, which keeps the most demand",)
-    granted = root_connectivity(instance.n, instance.tail, instance.head, root, instance.demand)
-    short = np.flatnonzero(granted < instance.demand).tolist()
-    lowered = tuple(Lowered(instance.labels[v], int(instance.demand[v]), int(granted[v])) for v in short)
-    return replace(instance, demand=granted, root=root, lowered=lowered, notes=notes)
+    granted = (
+        tolerance(network, ends, demand) if (ends := ends_of(instance)) else _between_pairs(network, demand)
+    )
+    short = np.flatnonzero(granted < demand).tolist()
+    lowered = tuple(Lowered(instance.labels[v], int(demand[v]), int(granted[v])) for v in short)
+    return replace(instance, demand=granted, lowered=lowered, notes=notes)
+
+
+def _between_pairs(network: Exposure, demand: Ints) -> Ints:
+    """Demands that all pairs can meet. Each hub in turn lowers those that it cannot serve."""
+    granted, is_hub = demand.copy(), np.zeros(len(demand), np.bool_)
+    while True:
+        waiting = granted * ~is_hub
+        highest = int(waiting.max())
+        if np.count_nonzero(granted[is_hub] >= highest) >= highest:
+            return granted
+        hub, paths = _best_hub(network, waiting, waiting == highest if is_hub.any() else waiting > 0)
+        granted, is_hub[hub] = np.where(paths < np.minimum(waiting, waiting[hub]), paths, granted), True
+
+
+def _best_hub(network: Exposure, demand: Ints, candidates: NDArray[np.bool_]) -> tuple[int, Ints]:
+    """A candidate that keeps much of the others' demand, and what each can have towards it.
+
+    One that a candidate serves in full is much like it, and is not tried. A large network allows few trials,
+    but those are likely to meet every large class.
+    """
+    trials, best, untried = (
+        max(_FEWEST_TRIALS, _TRIAL_WORK // (len(demand) + len(network.tail))),
+        None,
+        candidates.copy(),
+    )
+    order = shuffled(np.flatnonzero(candidates))
+    for hub in order[np.argsort(-demand[order], kind="stable")].tolist():
+        if untried[hub] and trials:
+            paths = tolerance(network.sparing(hub), [hub], demand)
+            others = np.delete(paths, hub)
+            kept = int(others.sum()) + min(int(others.max(initial=0)), int(demand[hub]))
+            if best is None or kept > best[0]:
+                best = kept, hub, paths
+            untried, trials = untried & (paths < demand), trials - 1
+    assert best is not None
+    return best[1:]
 
 
 def _best_root(instance: Instance) -> int:
@@ -57,6 +98,6 @@ def _classes(instance: Instance, terminals: NDArray[np.intp], k: int) -> NDArray
     unplaced[terminals] = k
     for terminal in terminals.tolist():
         if unplaced[terminal]:
-            members = root_connectivity(n, tail, head, terminal, unplaced) == k
+            members = tolerance(exposure_of(instance), [terminal], unplaced) == k
             label[members], unplaced[members] = terminal, 0
     return label[terminals]

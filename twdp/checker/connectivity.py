@@ -1,4 +1,4 @@
-"""How many edge-disjoint paths each vertex has to the root. The checker rests on this; no solver does.
+"""How many edge-disjoint paths each vertex has to the root: the quickest check where only links fail.
 
 One flow per vertex to the root itself would take quadratic time. But a vertex known to have `k` paths to the
 root is as good as the root for any flow of up to `k` units, so vertices are tested from the highest cap down,

@@ -1,65 +1,51 @@
-"""Each terminal's edge-disjoint routes to the root, within a design."""
+"""Each terminal's disjoint routes to the root or the sources, within a design."""
 
 from collections.abc import Hashable, Iterator
+from itertools import combinations, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from _twdp_runtime.adjacency import Adjacency, adjacency
-from _twdp_runtime.jit import kernel
+from twdp.checker.exposure import ends_of, exposure_of
+from twdp.checker.fans import Fans, Path
 from twdp.checker.shortfall import root_of
+from twdp.checker.tolerance import is_plain
 from twdp.errors import VerificationError
 from twdp.instance import Instance, Route
 
-_NO_FLOW = -1
-
-
-@kernel
-def _take_path(
-    lists: Adjacency,
-    source: int,
-    root: int,
-    along_flow: bool,
-    flows_to: NDArray[np.int32],
-    steps: NDArray[np.int32],
-) -> int:
-    """Find a shortest path and return its length, or 0. `steps` gets its edges and vertices, last first.
-
-    `flows_to[e]` is the end that edge `e` carries a unit to. A path in the residual graph adds a unit of
-    flow, and a path `along_flow` takes one away.
-    """
-    n = len(lists.start) - 1
-    previous, via, queue = np.full(n, -1, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
-    queue[0], previous[source], done, seen = source, source, 0, 1
-    while done < seen and previous[root] < 0:
-        u, done = queue[done], done + 1
-        for slot in range(lists.start[u], lists.start[u + 1]):
-            v, edge = lists.neighbour[slot], lists.edge[slot]
-            if previous[v] < 0 and (flows_to[edge] == v) == along_flow:
-                previous[v], via[v], queue[seen], seen = u, edge, v, seen + 1
-    length, v = 0, root
-    while previous[root] >= 0 and v != source:
-        flows_to[via[v]] = v if flows_to[via[v]] == _NO_FLOW else _NO_FLOW
-        steps[length, 0], steps[length, 1] = via[v], v
-        length, v = length + 1, previous[v]
-    return length
+_MOST_CHOICES = 2000
 
 
 def routes_of(instance: Instance, indices: NDArray[np.intp]) -> Iterator[tuple[Hashable, list[Route]]]:
-    """For each terminal but the root, as many routes over the edges `indices` as its demand."""
+    """For each terminal but the root, routes over the edges `indices`, of which failures leave one whole."""
     if not instance.demand.any():
         return
-    root, labels, ids = root_of(instance), instance.labels, instance.ids[indices]
-    lists = adjacency(instance.n, instance.tail[indices], instance.head[indices])
-    steps = np.empty((instance.n, 2), np.int32)
-    for terminal in np.flatnonzero(instance.demand).tolist():
-        if terminal == root:
-            continue
-        flows_to, routes = np.full(len(indices), _NO_FLOW, np.int32), []
-        for _ in range(instance.demand[terminal]):
-            if not _take_path(lists, terminal, root, False, flows_to, steps):
-                raise VerificationError(f"the design leaves {labels[terminal]} short of its demand")
-        for _ in range(instance.demand[terminal]):
-            edges, vertices = steps[: _take_path(lists, terminal, root, True, flows_to, steps)][::-1].T
-            routes.append(Route([labels[v] for v in (terminal, *vertices.tolist())], ids[edges].tolist()))
-        yield labels[terminal], routes
+    design, ends = np.zeros(instance.m, np.bool_), ends_of(instance) or [root_of(instance)]
+    design[indices] = True
+    network, labels, ids = (
+        exposure_of(instance).within(design),
+        instance.labels,
+        instance.ids[design].tolist(),
+    )
+    plain = is_plain(network, instance.demand.sum() / 4)
+    fans = Fans(network if instance.sources else network.sparing(ends[0]), ends, instance.c, plain)
+    for terminal in np.setdiff1d(np.flatnonzero(instance.demand), ends).tolist():
+        demand = int(instance.demand[terminal])
+        if (paths := fans.paths(terminal, demand)) is None:
+            raise VerificationError(f"the design leaves {labels[terminal]} short of its demand")
+        if len(paths) > demand:
+            choices = islice(combinations(paths, demand), _MOST_CHOICES)
+            paths = next((list(choice) for choice in choices if _are_apart(fans, choice)), paths)
+        yield (
+            labels[terminal],
+            [Route([labels[v] for v in path], [ids[e] for e in edges]) for path, edges in paths],
+        )
+
+
+def _are_apart(fans: Fans, paths: tuple[Path, ...]) -> bool:
+    """Whether no single failure breaks two of the paths."""
+    fragile = fans.network.fragile
+    sites = [vertex for path, _ in paths for vertex in path[1:] if fragile[vertex]]
+    links = [edge for _, edges in paths for edge in edges]
+    groups = [group for _, edges in paths for group in fans.groups_on(edges)]
+    return all(len(set(used)) == len(used) for used in (sites, links, groups))

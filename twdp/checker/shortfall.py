@@ -1,27 +1,34 @@
-"""Checking a design against its instance, by flows that share nothing with any solver."""
+"""Checking a design against its instance, by searches that share nothing with any solver."""
 
 import numpy as np
 
-from twdp.checker.connectivity import violated_cut
+from twdp.checker.exposure import ends_of, exposure_of
+from twdp.checker.tolerance import first_blow, hubs
 from twdp.instance import Instance
 from twdp.problem import Design
 from twdp.result import Shortfall
 
 
 def root_of(instance: Instance) -> int:
-    """The given root, or else the first vertex of highest demand."""
-    return int(instance.demand.argmax()) if instance.root is None else instance.root
+    """The given root, or else the first source, or else the first vertex of highest demand."""
+    return ends[0] if (ends := ends_of(instance)) else int(instance.demand.argmax())
 
 
 def find_shortfall(instance: Instance, design: Design | None = None) -> Shortfall | None:
     """Proof that `design`, or the whole network, misses a demand. None if it meets them all."""
     if not instance.demand.any():
         return None
-    root = root_of(instance)
-    edges = np.arange(len(instance.tail)) if design is None else np.flatnonzero(design)
-    violation = violated_cut(instance.tail[edges], instance.head[edges], root, instance.demand)
-    if violation is None:
-        return None
-    vertex, cut = violation
-    labels = instance.labels
-    return Shortfall(labels[vertex], labels[root], int(instance.demand[vertex]), tuple(edges[cut].tolist()))
+    network, labels, ends = exposure_of(instance).within(design), instance.labels, ends_of(instance)
+    tests = [(ends[0], network, instance.demand)] if ends else hubs(network, instance.demand)
+    for root, exposure, demand in tests:
+        if hit := first_blow(exposure, ends or [root], demand):
+            vertex, blow = hit
+            return Shortfall(
+                labels[vertex],
+                None if instance.sources else labels[root],
+                int(demand[vertex]),
+                tuple(blow.edges if design is None else np.flatnonzero(design)[blow.edges].tolist()),
+                tuple(labels[site] for site in blow.vertices),
+                tuple(instance.risks.names[group] for group in blow.groups if instance.risks),
+            )
+    return None

@@ -21,10 +21,11 @@ if TYPE_CHECKING:
     from twdp.instance import Instance
 
 _IN_FOLDERS = ".stp", ".gr", ".gml", ".graphml"
-_UNCHANGED = dict.fromkeys(("terminals", "c", "demands", "root", "cost", "existing")) | {
+_UNCHANGED = dict.fromkeys(options.INSTANCE_FLAGS) | {
     "copies": 1,
     "best_effort": False,
     "merge_directions": False,
+    "failures": "links",
 }
 """The flags that change an instance, so that its known answer no longer holds, and their defaults."""
 

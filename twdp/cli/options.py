@@ -20,7 +20,18 @@ FILE_HELP = (
 )
 
 FILE_FLAGS = ("ends", "sheet", "decimal", "encoding", "merge_directions")
-INSTANCE_FLAGS = ("terminals", "c", "demands", "root", "cost", "existing", "copies", "best_effort")
+MODEL_FLAGS = ("failures", "sources", "protected", "risks")
+INSTANCE_FLAGS = (
+    "terminals",
+    "c",
+    "demands",
+    "root",
+    "cost",
+    "existing",
+    "copies",
+    "best_effort",
+    *MODEL_FLAGS,
+)
 
 
 def positive_integer(text: str) -> int:
@@ -65,7 +76,7 @@ def add_file_flags(parser: ArgumentParser) -> None:
 
 def add_instance_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the instance").add_argument
-    add("-c", type=positive_integer, metavar="C", help="edge-disjoint paths that each terminal needs")
+    add("-c", type=positive_integer, metavar="C", help="disjoint paths that each terminal needs")
     add("--terminals", metavar="all|V,V,...", help="the vertices to connect, in place of the file's own")
     add("--demands", metavar="CSV", help="a table of vertices and their demands, in place of the file's own")
     add("--root", metavar="V", help="where the paths lead (default: a vertex of highest demand)")
@@ -73,6 +84,16 @@ def add_instance_flags(parser: ArgumentParser) -> None:
     add("--existing", metavar="NAME", help="the column that marks built links, if not called 'existing'")
     add("--copies", type=positive_integer, default=1, metavar="K", help="let a route be built up to K times")
     add("--best-effort", action="store_true", help="lower each demand that cannot be met, and list those")
+    add = parser.add_argument_group("what can fail").add_argument
+    add(
+        "--failures",
+        choices=("links", "sites"),
+        default="links",
+        help="sites: a vertex can fail, like a link",
+    )
+    add("--sources", metavar="V,V,...", help="in place of a root: a path may end at any of these")
+    add("--protected", metavar="V,V,...", help="sites that never fail")
+    add("--risks", metavar="NAME", help="the column with each link's groups, such as ducts, that fail as one")
     add_file_flags(parser)
 
 

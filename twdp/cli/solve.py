@@ -141,16 +141,18 @@ def _write(result: Result, routes: Routes | None, kind: str, path: str | None) -
 def _export(instance: Instance, path: str) -> int:
     from twdp.checker.shortfall import find_shortfall
     from twdp.methods.baselines.flow import export
-    from twdp.solver import problem_of
+    from twdp.pipeline.translation import problem_of
     from twdp.writing.output import replacing
 
     if shortfall := find_shortfall(instance):
         tell(f"infeasible: {shortfall.explain(instance)}")
         return Exit.INFEASIBLE
     problem, edges = problem_of(instance)
+    feeders, edges = int((edges < 0).sum()), edges[edges >= 0]
     ids = instance.ids[edges]
     copies = (edges - instance.ids.searchsorted(ids) + 1).tolist()
     names = [f"x{e}" if copy == 1 else f"x{e}_{copy}" for e, copy in zip(ids.tolist(), copies, strict=True)]
+    names += [f"source{k}" for k in range(feeders)]
     scale, gain = 10**instance.decimals, int(instance.prices.clip(max=0).sum())
     with replacing(path) as temporary:
         export(problem, temporary, names=names, scale=scale, offset=gain / scale)

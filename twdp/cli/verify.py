@@ -3,28 +3,58 @@
 from argparse import ArgumentParser, Namespace
 
 from twdp.cli import options
-from twdp.cli.console import Exit
+from twdp.cli.console import Exit, tell
 from twdp.errors import VerificationError
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the instance; give it the same flags as for solve")
-    parser.add_argument("solution", metavar="SOLUTION", help="a design in JSON, CSV, GraphML or PACE form")
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the instance; give it the same flags as for solve")
+    add(
+        "solution",
+        metavar="SOLUTION",
+        nargs="?",
+        help="a saved design; without one, audit the existing links, or all links if none is marked so",
+    )
+    add("--audit", action="store_true", help="list every single site, link or group that cuts a terminal off")
+    add("--json", action="store_true", help="print the verdict and the audit as JSON, with all names")
     options.add_instance_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
+    from twdp.checker.audit import audit, site_caution
     from twdp.checker.shortfall import find_shortfall
     from twdp.costs import cost_text
     from twdp.reading.designs.claims import read_design
     from twdp.wording import counted
+    from twdp.writing.audit import audit_json, audit_text
+    from twdp.writing.output import write_text
 
     options.check_standard_input(arguments.file, arguments.demands, arguments.solution)
-    instance = options.read_instance(arguments)
-    design = read_design(arguments.solution, instance)
-    if shortfall := find_shortfall(instance, design):
+    if arguments.solution is None:
+        instance = options.read_instance(
+            Namespace(**vars(arguments) | {"cost": arguments.cost or "unit", "copies": 1})
+        )
+        is_marked = instance.existing.any()
+        design = instance.existing if is_marked else ~instance.existing
+        subject = f"the network of {counted(design.sum(), 'existing link' if is_marked else 'link')}"
+    else:
+        instance = options.read_instance(arguments)
+        design = read_design(arguments.solution, instance)
+        cost = cost_text(int(instance.prices[design].sum()), instance.decimals)
+        subject = f"the design of {counted(design.sum(), 'edge')} costs {cost} and"
+    shortfall = find_shortfall(instance, design)
+    if arguments.json:
+        write_text(None, audit_json(instance, audit(instance, design), shortfall))
+    else:
+        if shortfall is None:
+            lowered = f", {len(instance.lowered):,} of them lowered" if instance.lowered else ""
+            model = f" ({model})" if (model := instance.describe_model()) else ""
+            print(f"valid: {subject} meets all demands{lowered}{model}")
+        if arguments.audit or arguments.solution is None or (shortfall and shortfall.available == 1):
+            write_text(None, audit_text(instance, audit(instance, design)))
+        elif shortfall is None and (caution := site_caution(instance, design)):
+            tell(f"note: {caution}, and --audit lists them")
+    if shortfall:
         raise VerificationError(shortfall.explain(instance))
-    cost = cost_text(int(instance.prices[design].sum()), instance.decimals)
-    lowered = f", {len(instance.lowered):,} of them lowered" if instance.lowered else ""
-    print(f"valid: the design of {counted(design.sum(), 'edge')} costs {cost} and meets all demands{lowered}")
     return Exit.DONE

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from twdp.costs import Decimals, common_scale
 from twdp.errors import InputError
 from twdp.instance import Instance
+from twdp.reading import model
 from twdp.reading.columns import usual
 from twdp.reading.limits import MAX_DEMAND, MAX_EDGES
 from twdp.reading.links import costs_of, existing_of, without_reverses
@@ -34,6 +35,10 @@ def assemble(
     merge_directions: bool = False,
     copies: int = 1,
     best_effort: bool = False,
+    failures: Literal["links", "sites"] = "links",
+    sources: Iterable[Hashable] | None = None,
+    protected: Iterable[Hashable] | None = None,
+    risks: str | None = None,
 ) -> Instance:
     source, vertices = network.source, Vertices(network)
     built = existing_of(network, existing)
@@ -41,10 +46,31 @@ def assemble(
     costs, unpriced = costs_of(network, cost, built)
     demand = demand_of(network, vertices, terminals, c, demands)
     root_index = network.root if root is None else vertices.find(root, "root")
+    model.check_failures(failures)
+    ends, safe = model.marked(network, "source", sources), model.marked(network, "protected", protected)
+    if sources is not None and not ends:
+        raise InputError("the list of sources is empty")
+    if ends and root is not None:
+        raise InputError(
+            "give a root or sources, not both; a source that never fails is one that is protected"
+        )
+    if ends and root_index is not None:
+        source.note(f"the sources replace the file's root {network.labels[root_index]}")
+    if ends:
+        root_index, demand[list(ends)] = None, 0
+    if safe and failures == "links":
+        source.note("protecting sites changes nothing without --failures sites")
+    groups, which = ([], None) if risks is None else model.groups_of(network, risks)
+    if which is not None and demand.max(initial=0) > model.MAX_DEMAND_WITH_RISKS:
+        raise InputError(f"with groups of links, a demand can be at most {model.MAX_DEMAND_WITH_RISKS}")
     if root is None and root_index is not None and terminals is not None and not demand[root_index]:
         source.note(f"the file's root {network.labels[root_index]} still applies; --root names another")
 
-    origin = without_reverses(network, [*costs, built]) if merge_directions else None
+    origin = (
+        without_reverses(network, [*costs, built, *([] if which is None else [which])])
+        if merge_directions
+        else None
+    )
     if copies > 1:
         origin = _copied(source, np.arange(len(built)) if origin is None else origin, copies, unpriced)
     if origin is not None:
@@ -75,6 +101,10 @@ def assemble(
         coordinates=network.coordinates,
         notes=tuple(source.notes),
         graph_data=network.graph_data,
+        failures=failures,
+        sources=ends,
+        protected=safe,
+        risks=None if which is None else model.risks_of(groups, which if origin is None else which[origin]),
     )
     if not best_effort:
         return instance

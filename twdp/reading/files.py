@@ -1,7 +1,7 @@
 """Reading a network or an instance from a file of any known format, recognised by its content."""
 
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -67,6 +67,10 @@ def read(
     sheet: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
+    failures: Literal["links", "sites"] = "links",
+    sources: Iterable[Hashable] | None = None,
+    protected: Iterable[Hashable] | None = None,
+    risks: str | None = None,
 ) -> Instance:
     """The instance in an STP, CSV, TSV, xlsx, GML, GraphML, node-link JSON or PACE file, gzipped or not.
 
@@ -76,6 +80,9 @@ def read(
     - `c`: every terminal's demand. `root`: the vertex that the paths lead to.
     - `cost`: a column or attribute, "unit" or "geo". `existing`: the one that marks built links.
     - `copies`: how often a route may be built. `best_effort`: lower the demands that cannot be met.
+    - `failures`: "links", or "sites" if vertices can fail too, except those in `protected`.
+    - `sources`: vertices at any of which a path may end, in place of a root.
+    - `risks`: the column or attribute that names each link's groups, between commas or semicolons.
     - `merge_directions`: count a link that is listed in both directions once.
     - `ends`, `sheet`, `decimal`, `encoding`: settle what an ambiguous table leaves open.
 
@@ -102,6 +109,10 @@ def read(
         merge_directions=merge_directions,
         copies=copies,
         best_effort=best_effort,
+        failures=failures,
+        sources=sources,
+        protected=protected,
+        risks=risks,
     )
 
 

@@ -43,6 +43,8 @@ class Network:
     vertex_columns: Mapping[str, Column] = field(default_factory=dict)
     aliases: Mapping[str, int] = field(default_factory=dict)
     """Other names by which users may ask for vertices."""
+    roles: dict[str, list[int]] = field(default_factory=dict)
+    """The vertices that a table of sites marks as "source" and as "protected"."""
     directed: bool = False
     graph_data: GraphData | None = None
 

@@ -78,6 +78,14 @@ def whole_numbers(
     return digits
 
 
+def is_yes(cell: object) -> bool:
+    return str(cell).strip().casefold() in _YES
+
+
+def is_no(cell: object) -> bool:
+    return str(cell).strip().casefold() in _NO
+
+
 def flags_of(column: Column, what: str, blame: Blame) -> NDArray[np.bool_]:
     words = ["" if value is None else str(value).strip().casefold() for value in column]
     for row, word in enumerate(words):

@@ -1,7 +1,7 @@
 """A result as a summary, JSON, CSV, GraphML or a PACE solution."""
 
 import json
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from twdp.costs import cost_text
 from twdp.instance import Route
@@ -39,12 +39,20 @@ def design_json(result: Result, routes: Routes | None = None) -> Iterator[str]:
         "root": json_name(root),
         "notes": json.dumps([*instance.notes, *result.notes]),
     }
+    if instance.describe_model():
+        members |= {
+            "failures": json.dumps(instance.failures),
+            "sources": _names(labels[v] for v in instance.sources),
+            "protected": _names(labels[v] for v in instance.protected),
+            "risks": json.dumps(instance.risks is not None),
+        }
     yield "{\n" + "".join(f'  "{name}": {value},\n' for name, value in members.items())
     if shortfall := result.shortfall:
         cut = ", ".join(_edge(link, labels) for link in links_of(instance, shortfall.cut))
         yield (
             f'  "shortfall": {{"vertex": {json_name(shortfall.vertex)}, "root": {json_name(shortfall.root)}, '
-            f'"demand": {shortfall.demand}, "available": {shortfall.available}, "cut": [{cut}]}},\n'
+            f'"demand": {shortfall.demand}, "available": {shortfall.available}, "cut": [{cut}], '
+            f'"sites": {_names(shortfall.sites)}, "groups": {_names(shortfall.groups)}}},\n'
         )
     if instance.lowered:
         yield '  "lowered": '
@@ -65,10 +73,15 @@ def _exact(result: Result, units: int | None) -> str:
     return "null" if units is None else cost_text(units, result.instance.decimals)
 
 
+def _names(labels: Iterable[Hashable]) -> str:
+    return f"[{', '.join(map(json_name, labels))}]"
+
+
 def _edge(link: Link, labels: Sequence[Hashable]) -> str:
     ends = f'"u": {json_name(labels[link.u])}, "v": {json_name(labels[link.v])}'
     existing = ', "existing": true' if link.existing else ""
-    return f'{{"id": {link.id}, {ends}, "cost": {link.cost}{existing}}}'
+    risks = f', "risks": {_names(link.groups)}' if link.groups else ""
+    return f'{{"id": {link.id}, {ends}, "cost": {link.cost}{existing}{risks}}}'
 
 
 def _route(terminal: Hashable, route: Route) -> str:
@@ -77,7 +90,8 @@ def _route(terminal: Hashable, route: Route) -> str:
 
 
 def design_csv(result: Result, routes: Routes | None = None) -> Iterator[str]:
-    labels = result.instance.labels
+    labels, risks = result.instance.labels, result.instance.risks
+    header = ("id", "u", "v", "cost", "existing", "risks")[: 6 if risks else 5]
     rows = (
         (
             link.id,
@@ -85,10 +99,11 @@ def design_csv(result: Result, routes: Routes | None = None) -> Iterator[str]:
             csv_name(labels[link.v]),
             link.cost,
             "yes" if link.existing else "no",
-        )
+            csv_name("; ".join(link.groups)),
+        )[: len(header)]
         for link in links_of(result.instance, result.indices)
     )
-    return csv_lines(("id", "u", "v", "cost", "existing"), rows, all_ascii(labels))
+    return csv_lines(header, rows, all_ascii(labels) and all_ascii(risks.names if risks else ()))
 
 
 def design_graphml(result: Result, routes: Routes | None = None) -> Iterator[str]:
@@ -97,6 +112,8 @@ def design_graphml(result: Result, routes: Routes | None = None) -> Iterator[str
         "status": result.status,
         "total_cost": _exact(result, result.cost_units),
     }
+    if result.instance.describe_model():
+        about["failures"] = result.instance.failures
     return graphml_lines(result.instance, result.indices, about)
 
 

@@ -23,13 +23,19 @@ class Link(NamedTuple):
     v: int
     cost: str
     existing: bool
+    groups: Sequence[str] = ()
 
 
 def links_of(instance: Instance, indices: Sequence[int] | NDArray[np.intp]) -> Iterator[Link]:
     at = np.asarray(indices, np.intp)
     columns = instance.ids, instance.tail, instance.head, instance.prices, instance.existing
-    for position, u, v, units, existing in zip(*(column[at].tolist() for column in columns), strict=True):
-        yield Link(position, u, v, cost_text(units, instance.decimals), existing)
+    groups: dict[int, list[str]] = {}
+    if risks := instance.risks:
+        for edge, group in risks.members[np.isin(risks.members[:, 0], at)].tolist():
+            groups.setdefault(edge, []).append(risks.names[group])
+    rows = zip(at.tolist(), *(column[at].tolist() for column in columns), strict=True)
+    for edge, position, u, v, units, existing in rows:
+        yield Link(position, u, v, cost_text(units, instance.decimals), existing, groups.get(edge, ()))
 
 
 def json_name(label: Hashable) -> str:
@@ -79,6 +85,9 @@ def graphml_lines(instance: Instance, indices: NDArray[np.intp], about: dict[str
         "node": {"label": "string", "demand": "int"} | dict.fromkeys(axes, "double"),
         "edge": {"id": "long", "cost": "double" if instance.decimals else "long", "existing": "boolean"},
     }
+    roles = {"source": set(instance.sources), "protected": set(instance.protected)}
+    keys["node"] |= {role: "boolean" for role, vertices in roles.items() if vertices}
+    keys["edge"] |= {"risks": "string"} if instance.risks else {}
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for owner, types in keys.items():
         for name, kind in types.items():
@@ -87,11 +96,13 @@ def graphml_lines(instance: Instance, indices: NDArray[np.intp], about: dict[str
     ids = [_escaped(name) for name in graphml_ids(labels)]
     for v in instance.vertices_with(indices).tolist():
         values = {"label": labels[v], "demand": instance.demand[v]}
+        values |= {role: "true" for role, vertices in roles.items() if v in vertices}
         if coordinates is not None and np.isfinite(coordinates.xy[v]).all():
             values |= zip(axes, coordinates.xy[v].tolist(), strict=True)
         yield f'    <node id="{ids[v]}">{_data("node", values)}</node>\n'
     for link in links_of(instance, indices):
         data = _data("edge", {"id": link.id, "cost": link.cost, "existing": str(link.existing).lower()})
+        data += _data("edge", {"risks": "; ".join(link.groups)}) if link.groups else ""
         yield f'    <edge source="{ids[link.u]}" target="{ids[link.v]}">{data}</edge>\n'
     yield "  </graph>\n</graphml>\n"
 

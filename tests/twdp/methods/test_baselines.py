@@ -12,8 +12,8 @@ from twdp.generate import generate
 from twdp.methods import dp, heuristic
 from twdp.methods.baselines import commodities, flow, ilp, maxsat
 from twdp.methods.lp import narrowing
+from twdp.pipeline.translation import problem_of
 from twdp.problem import make_problem
-from twdp.solver import problem_of
 
 every_solver = pytest.mark.parametrize("solver", [ilp, flow, maxsat, narrowing], ids=lambda m: m.__name__)
 

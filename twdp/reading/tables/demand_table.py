@@ -1,5 +1,6 @@
-"""A spreadsheet with one site in each row: its name, its demand, and perhaps its coordinates."""
+"""A spreadsheet with one site in each row: its name, its demand, and perhaps its role and coordinates."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -10,12 +11,16 @@ from twdp.reading import columns
 from twdp.reading.geography import COORDINATE_NAMES, coordinates_of
 from twdp.reading.limits import MAX_DEMAND
 from twdp.reading.network import Network
-from twdp.reading.numbers import is_number, whole_numbers
+from twdp.reading.numbers import flags_of, is_no, is_number, is_yes, whole_numbers
 from twdp.reading.source import Source
 from twdp.reading.tables.cells import SAMPLE_ROWS, Row
 from twdp.reading.tables.table import Table, read_table
 from twdp.reading.vertices import Vertices
 from twdp.wording import quoted, suggestion
+
+_ROLES = {"source": ("source", "sources", "issource"), "protected": ("protected", "isprotected")}
+_WORD_HEADERS = "role", "roles", "type", "kind"
+_ROLE_HEADERS = {"role", "roles", *_ROLES["source"], *_ROLES["protected"]}
 
 
 class _Sites:
@@ -30,7 +35,9 @@ class _Sites:
             return False
         if len(cells) == 1:
             return names[0] in columns.VERTEX and self.vertices.get(cells[0]) is None
-        return any(name in columns.DEMAND or name in COORDINATE_NAMES for name in names)
+        return any(
+            name in columns.DEMAND or name in COORDINATE_NAMES or name in _ROLE_HEADERS for name in names
+        )
 
     def fit(self, cells: list[Any]) -> float:
         is_known = any(self.vertices.get(cell) is not None for cell in cells)
@@ -58,8 +65,12 @@ def read_demands(source: Source, network: Network) -> tuple[dict[Hashable, int],
                 row, vertices.unknown(cell, "terminal") if cell != "" else "the name is missing"
             )
         listed.append(vertex)
+    roles = _roles(table)
+    network.roles |= {role: [listed[row] for row in rows] for role, rows in roles.items() if rows}
     demands: dict[Hashable, int] = {}
-    for row, (vertex, demand) in enumerate(zip(listed, _demand_column(table), strict=True)):
+    for row, (vertex, demand) in enumerate(
+        zip(listed, _demand_column(table, {*roles["source"], *roles["protected"]}), strict=True)
+    ):
         if demands.setdefault(network.labels[vertex], demand) != demand:
             raise table.error(row, f"{quoted(network.labels[vertex])} has two different demands")
     if (coordinates := coordinates_of(table.columns)) is None:
@@ -88,7 +99,32 @@ def _name_column(table: Table, vertices: Vertices) -> str:
     return best
 
 
-def _demand_column(table: Table) -> list[int]:
+def _roles(table: Table) -> dict[str, list[int]]:
+    """The rows of sources and of protected sites, from columns of yes and no, or from words under Role."""
+    rows: dict[str, list[int]] = {role: [] for role in _ROLES}
+    for name in list(table.columns):
+        header, cells = columns.plain(name), table.columns[name]
+        words = (
+            [re.findall(r"\w+", str(cell).casefold()) for cell in cells] if header in _WORD_HEADERS else []
+        )
+        for role, headers in _ROLES.items():
+            named = [row for row, own in enumerate(words) if role in own]
+            if header in ("role", "roles"):
+                rows[role] += named
+            elif named:
+                table.source.note(f"if {quoted(name)} marks the {role} sites, give it the header Role")
+            # A column Source without a single yes says where the figures came from.
+            elif header in headers and (role == "protected" or any(map(is_yes, cells))):
+                rows[role] += np.flatnonzero(flags_of(cells, quoted(name), table.error)).tolist()
+            elif header in headers and any(cell != "" and not is_no(cell) for cell in cells):
+                table.source.note(f"{quoted(name)} marks no source, as none of its cells says yes")
+        if header in _ROLE_HEADERS:
+            del table.columns[name]
+    return rows
+
+
+def _demand_column(table: Table, optional: set[int]) -> list[int]:
+    """The rows in `optional` may leave it empty."""
     names = [name for name in table.columns if columns.plain(name) not in COORDINATE_NAMES]
     name = columns.usual(table.source, names, ("demand",), "a single header Demand")
     name = name or columns.usual(table.source, names, columns.DEMAND, "the header Demand")
@@ -104,4 +140,5 @@ def _demand_column(table: Table) -> list[int]:
         name = numeric[0]
         if table.has_header:
             table.source.note(f"the column {quoted(name)} is taken as the demands")
-    return whole_numbers(table.columns[name], "demand", table.decimal_marks, table.error, MAX_DEMAND).tolist()
+    cells = [0 if cell == "" and row in optional else cell for row, cell in enumerate(table.columns[name])]
+    return whole_numbers(cells, "demand", table.decimal_marks, table.error, MAX_DEMAND).tolist()

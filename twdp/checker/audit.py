@@ -1,0 +1,120 @@
+"""Every single link, site or group whose failure cuts a terminal off."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.checker.exposure import Exposure, Ints, ends_of, exposure_of
+from twdp.checker.tolerance import hubs, is_plain
+from twdp.checker.weak_points import Forest, forest_of, tolerance_up_to_two
+from twdp.instance import Instance
+from twdp.problem import Design
+from twdp.wording import counted
+
+
+class Outage(NamedTuple):
+    kind: Literal["site", "link", "group"]
+    index: int  # type: ignore[assignment]
+    """Among the instance's vertices, edges or groups."""
+    spans: list[range]
+    """Whom it cuts off, as places in the audit's `terminals`. Spelt out, a path would take quadratic room."""
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.spans))
+
+
+class Audit(NamedTuple):
+    terminals: Ints
+    """Those that are connected while nothing fails."""
+    unconnected: Ints
+    outages: list[Outage]
+    """The worst first."""
+
+    def cut_off(self, outage: Outage) -> Iterator[int]:
+        return (int(self.terminals[place]) for span in outage.spans for place in span)
+
+
+def audit(instance: Instance, design: Design) -> Audit:
+    """Sites count whatever the instance's model, except for the root and the protected ones.
+
+    With neither root nor sources, a terminal is cut off if it is outside the piece that keeps the most
+    terminals.
+    """
+    network, given = exposure_of(instance, sites=True).within(design), ends_of(instance)
+    asking = np.setdiff1d(np.flatnonzero(instance.demand), given).astype(np.int32)
+    if not len(asking):
+        return Audit(asking, asking, [])
+    plain = is_plain(network, 1 + len(np.unique(network.risks[:, 1])))
+    ends = given or _in_largest_piece(network, asking, plain)
+    forest = forest_of(network, ends, plain)
+    terminals = asking[forest.number[asking] > 0]
+    terminals = terminals[np.argsort(forest.number[terminals])]
+    # A subtree's terminals are neighbours in this order.
+    first, last = (np.searchsorted(forest.number[terminals], column).tolist() for column in forest[:2])
+
+    pieces: dict[int, list[range]] = {}
+    for top in forest.behind_site(network.fragile).tolist():
+        pieces.setdefault(int(forest.parent[top]), []).append(range(first[top], last[top]))
+    if not given and network.fragile[ends[0]]:
+        children = np.flatnonzero(forest.parent == ends[0]).tolist()
+        pieces[ends[0]] = [range(first[top], last[top]) for top in children]
+    edges, outages = np.flatnonzero(design), []
+    for site, spans in pieces.items():
+        own = range(first[site], first[site] + bool(instance.demand[site]))
+        outages.append(Outage("site", site, spans if given else _minority(spans, own, len(terminals))))
+    for top in forest.behind_link.tolist():
+        spans = [range(first[top], last[top])]
+        spans = spans if given else _minority(spans, range(0), len(terminals))
+        outages.append(Outage("link", int(edges[forest.edge[top]]), spans))
+    outages += _group_outages(network, given, terminals, plain)
+    outages = [outage._replace(spans=[span for span in outage.spans if span]) for outage in outages]
+    worst_first = sorted((outage for outage in outages if outage.spans), key=lambda outage: -outage.size)
+    return Audit(terminals, asking[forest.number[asking] == 0], worst_first)
+
+
+def _in_largest_piece(network: Exposure, terminals: Ints, plain: bool) -> list[int]:
+    forest: Forest = forest_of(network, terminals.tolist(), plain)
+    tops = terminals[forest.parent[terminals] < 0]
+    numbers = np.sort(forest.number[terminals])
+    sizes = np.searchsorted(numbers, forest.end[tops]) - np.searchsorted(numbers, forest.number[tops])
+    return [int(tops[sizes.argmax()])]
+
+
+def _minority(pieces: list[range], failed: range, count: int) -> list[range]:
+    """All but the largest piece. The terminals in none, other than the `failed` one, are one more piece."""
+    largest = max(pieces, key=len, default=range(0))
+    if count - len(failed) - sum(map(len, pieces)) >= len(largest):
+        return pieces
+    return [range(failed.start), range(failed.stop, largest.start), range(largest.stop, count)]
+
+
+def _group_outages(network: Exposure, ends: list[int], terminals: Ints, plain: bool) -> Iterator[Outage]:
+    for group in np.unique(network.risks[:, 1]).tolist():
+        working = np.ones(len(network.tail), np.bool_)
+        working[network.risks[network.risks[:, 1] == group, 0]] = False
+        rest = Exposure(network.tail[working], network.head[working], network.fragile)
+        lost = (
+            forest_of(rest, ends or _in_largest_piece(rest, terminals, plain), plain).number[terminals] == 0
+        )
+        borders = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2)
+        yield Outage("group", group, [range(*border) for border in borders.tolist()])
+
+
+def site_caution(instance: Instance, design: Design) -> str | None:
+    """A warning if a design made for link failures loses a terminal of demand 2 or more to a single site."""
+    if instance.failures == "sites" or instance.c < 2:
+        return None
+    network, ends = exposure_of(instance, sites=True).within(design), ends_of(instance)
+    demand, plain = np.minimum(instance.demand, 2), is_plain(network, 1)
+    demand[ends] = 0
+    for hub, exposure, asked in [(0, network, demand)] if ends else hubs(network, demand):
+        exposed: NDArray[np.bool_] = tolerance_up_to_two(exposure, ends or [hub], plain) < asked
+        if count := np.count_nonzero(exposed):
+            return (
+                f"the failure of a single site can still cut off {counted(count, 'terminal')} of demand 2 or "
+                "more; --failures sites protects against that"
+            )
+    return None

@@ -1,0 +1,79 @@
+"""A vertex's *tolerance* is the fewest failures that cut it off. This picks the search for it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from twdp.checker.connectivity import root_connectivity, violated_cut
+from twdp.checker.exposure import Blow, Exposure, Ints, shuffled
+from twdp.checker.fans import Fans
+from twdp.checker.weak_points import tolerance_up_to_two
+
+_SECONDS_PER_EDGE = 4e-6
+"""What one path for every terminal costs in plain Python."""
+
+
+def is_plain(network: Exposure, passes: float) -> bool:
+    return False
+
+
+def tolerance(network: Exposure, ends: list[int], cap: Ints) -> Ints:
+    """Each vertex's tolerance towards `ends`, up to its `cap`. The ends keep theirs."""
+    most, result = int(cap.max(initial=0)), cap.astype(np.int32)
+    plain = is_plain(network, most)
+    if not plain and _has_links_only(network):
+        result = root_connectivity(len(cap), *_merged(network, ends), result)
+    elif most <= 2 and not len(network.risks):
+        result = np.minimum(result, tolerance_up_to_two(network, ends, plain))
+    else:
+        Fans(network, ends, most, plain).lower(result)
+    result[ends] = cap[ends]
+    return result
+
+
+def first_blow(network: Exposure, ends: list[int], demand: Ints) -> tuple[int, Blow] | None:
+    """A vertex that misses its demand towards `ends`, if any, and the fewest failures that cut it off."""
+    demand = demand.copy()
+    demand[ends] = 0
+    most = int(demand.max(initial=0))
+    plain = is_plain(network, most)
+    if not plain and _has_links_only(network):
+        violation = violated_cut(*_merged(network, ends), demand)
+        return violation and (violation[0], Blow(violation[1].tolist(), [], []))
+    if most <= 2 and not len(network.risks):
+        short = shuffled(np.flatnonzero(tolerance_up_to_two(network, ends, plain) < demand))
+        vertex = int(short[demand[short].argmax()]) if len(short) else -1
+    else:
+        vertex = Fans(network, ends, most, plain).lower(demand.copy(), stop_early=True)
+    return (
+        None if vertex < 0 else (vertex, Fans(network, ends, most, plain).blow(vertex, int(demand[vertex])))
+    )
+
+
+def hubs(network: Exposure, demand: Ints) -> Iterator[tuple[int, Exposure, Ints]]:
+    """Terminals to test the others against, when all pairs count: each with its network and their demands.
+
+    Fewer than `d` failures spare one of `d` hubs, and two terminals that both reach it reach each other.
+    """
+    waiting = demand.copy()
+    for earlier in range(int(demand.max(initial=0))):
+        hub = int(waiting.argmax())
+        if waiting[hub] <= earlier:
+            return
+        waiting[hub] = 0
+        yield hub, network.sparing(hub), np.where(waiting > earlier, waiting, 0)
+        if not network.fragile[hub]:
+            return
+
+
+def _has_links_only(network: Exposure) -> bool:
+    return not (len(network.risks) or network.fragile.any())
+
+
+def _merged(network: Exposure, ends: list[int]) -> tuple[Ints, Ints, int]:
+    """The edges' ends and a root, into which all of `ends` are merged."""
+    if len(ends) == 1:
+        return network.tail, network.head, ends[0]
+    image = np.arange(len(network.fragile), dtype=np.int32)
+    image[ends] = ends[0]
+    return image[network.tail], image[network.head], ends[0]

@@ -1,0 +1,57 @@
+"""An audit of single failures, as text or JSON."""
+
+import json
+from collections.abc import Iterable, Iterator
+
+from twdp.checker.audit import Audit, Outage
+from twdp.instance import Instance
+from twdp.result import Shortfall
+from twdp.wording import counted, listed, printable
+from twdp.writing.edges import json_list, json_name
+
+_MOST_NAMES = 30
+
+
+def audit_text(instance: Instance, audit: Audit) -> Iterator[str]:
+    def names(vertices: Iterable[int], count: int) -> str:
+        return listed((printable(instance.labels[v]) for v in vertices), count, _MOST_NAMES)
+
+    if len(audit.unconnected):
+        yield f"not connected at all: {names(audit.unconnected.tolist(), len(audit.unconnected))}\n"
+    if not audit.outages:
+        kinds = "site, link or group" if instance.risks else "site or link"
+        yield f"no failure of a single {kinds} cuts a terminal off\n"
+        return
+    yield f"{counted(len(audit.outages), 'single failure cuts', 'single failures cut')} terminals off:\n"
+    for outage in audit.outages:
+        yield f"  {_failure(instance, outage)} cuts off {names(audit.cut_off(outage), outage.size)}\n"
+    if audit.outages[0].size > _MOST_NAMES:
+        yield "--json gives all names\n"
+
+
+def _failure(instance: Instance, outage: Outage) -> str:
+    if outage.kind == "link":
+        edge = instance.edges_at([outage.index])[0]
+        return f"link {printable(edge.u)} - {printable(edge.v)} (id {edge.id})"
+    names = instance.risks.names if instance.risks and outage.kind == "group" else instance.labels
+    return f"{outage.kind} {printable(names[outage.index])}"
+
+
+def audit_json(instance: Instance, audit: Audit, shortfall: Shortfall | None) -> Iterator[str]:
+    def names(vertices: Iterable[int]) -> str:
+        return f"[{', '.join(json_name(instance.labels[v]) for v in vertices)}]"
+
+    def entry(outage: Outage) -> str:
+        if outage.kind == "link":
+            edge = instance.edges_at([outage.index])[0]
+            what = f'"id": {edge.id}, "u": {json_name(edge.u)}, "v": {json_name(edge.v)}'
+        else:
+            known = instance.risks.names if instance.risks and outage.kind == "group" else instance.labels
+            what = f'"name": {json_name(known[outage.index])}'
+        return f'{{"kind": "{outage.kind}", {what}, "cut_off": {names(audit.cut_off(outage))}}}'
+
+    reason = json.dumps(shortfall and shortfall.explain(instance))
+    yield f'{{\n  "valid": {json.dumps(shortfall is None)},\n  "reason": {reason},\n'
+    yield f'  "unconnected": {names(audit.unconnected.tolist())},\n  "failures": '
+    yield from json_list(map(entry, audit.outages))
+    yield "\n}\n"
