@@ -14,7 +14,7 @@ from twdp.generate import generate
 from twdp.methods.dp import estimate, machine
 from twdp.methods.dp.plan import make_plan
 from twdp.methods.dp.schedule import NODE, lay_out
-from twdp.methods.dp.tree import BOUNDARY, LOW, PAID, SIZE
+from twdp.methods.dp.tree import BOUNDARY, COUNTS, LOW, SIZE
 from twdp.pipeline.translation import problem_of
 from twdp.reduce import reduce
 
@@ -59,8 +59,8 @@ def samples(problem):
         rows = inside.clip(max=most) * estimate.DEGREES + (plan.tree.degree[boundary >> 32] - inside).clip(
             max=most
         )
-        if part[PAID] > 1:
-            yield *features[rows].sum(axis=0), part[PAID], program.sizes[step]
+        if part[COUNTS] & LOW > 1:
+            yield *features[rows].sum(axis=0), part[COUNTS] & LOW, program.sizes[step]
 
 
 def errors(fit, table):

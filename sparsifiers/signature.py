@@ -59,10 +59,10 @@ def _glue_and_project(
     room = c * words + 2 * LANES
     scratch = at(result, len(result) - 3 * room)
     lifted, glued = (aligned(scratch), aligned(at(scratch, room))), aligned(at(scratch, 2 * room))
-    planes.lift(at(first, 0), zero, lifted[0], one, zero, c, first_places, k)
-    planes.lift(at(second, 0), zero, lifted[1], one, zero, c, second_places, k)
+    planes.lift(at(first, 0), zero, lifted[0], one, one, one, c, zero, first_places, k)
+    planes.lift(at(second, 0), zero, lifted[1], one, one, one, c, zero, second_places, k)
     planes.glue(lifted[0], lifted[1], glued, c, words)
-    planes.project(glued, at(result, 0), c, places, k)
+    planes.project(glued, at(result, 0), one, c, zero, places, k)
 
 
 def _in_order(terminals: Iterable[Hashable]) -> tuple[Hashable, ...]:

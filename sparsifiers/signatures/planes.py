@@ -4,6 +4,8 @@ A function from the subsets of `k` terminals to 0 .. c is stored in unary, as `c
 of plane `j` is set iff the value at `A` exceeds `j`. Then a minimum is an AND, and `≥` everywhere is
 inclusion. A plane takes `word_count(k)` 64-bit words, unused bits are zero, and planes lie back to back.
 The first six terminals choose the bit within a word, and the others choose the word.
+
+Where the terminals at the set bits of `fragile` can fail, more planes follow, as `failed_sets` describes.
 """
 
 import numpy as np
@@ -12,8 +14,12 @@ from numpy.typing import NDArray
 from _twdp_runtime.intrinsics import Pointer, at, int64, lowest_bit, popcount
 from _twdp_runtime.jit import borrowing, borrowing_inline
 from _twdp_runtime.lanes import LANES, Lanes, as_lanes, filled
+from sparsifiers.signatures.failed_sets import block_start, gather, next_plane, plane_count, projected_plane
 
 _MIXER = 0x2545F4914F6CDD1D
+_HOLDING = [sum(1 << subset for subset in range(64) if subset >> i & 1) for i in range(6)]
+"""For each terminal within a word, the bits of the subsets that hold it."""
+_LACKING = ~np.array([*_HOLDING, 0], np.uint64).view(np.int64)
 
 
 def _routes() -> NDArray[np.int64]:
@@ -21,8 +27,7 @@ def _routes() -> NDArray[np.int64]:
 
     They are indexed by `places | 1 << k`. As a table they need no branch, which would be mispredicted.
     """
-    everything = (1 << 64) - 1
-    holds = [sum(1 << subset for subset in range(64) if subset >> i & 1) for i in range(6)]
+    everything, holds = (1 << 64) - 1, _HOLDING
     table = [[[(everything, 0, 0)] * 6] * 2]
     for key in range(1, 128):
         k = key.bit_length() - 1
@@ -67,17 +72,6 @@ def without_last(word: Lanes, k: int, kept: int) -> Lanes:
 
 
 @borrowing_inline
-def _gather(bits: int, mask: int) -> int:
-    """The bits under `mask`, packed to the right."""
-    packed, position = 0, 0
-    while mask:
-        packed |= (bits >> lowest_bit(mask) & 1) << position
-        position += 1
-        mask &= mask - 1
-    return packed
-
-
-@borrowing_inline
 def _route(words: Pointer, count: int, places: int, k: int, projecting: int) -> None:
     steps, lanes = at(_ROUTES, 18 * (2 * (places & 63 | 1 << min(k, 6)) + projecting)), as_lanes(words)
     for i in range((count + LANES - 1) // LANES):
@@ -90,45 +84,80 @@ def _route(words: Pointer, count: int, places: int, k: int, projecting: int) -> 
 
 @borrowing
 def lift(
-    source: Pointer, step: int, target: Pointer, rows: int, interleaved: int, planes: int, places: int, k: int
+    source: Pointer,
+    step: int,
+    target: Pointer,
+    rows: int,
+    lanes: int,
+    group: int,
+    c: int,
+    fragile: int,
+    places: int,
+    k: int,
 ) -> None:
-    """Extend `rows` groups of `planes` planes to `k` terminals, the old ones at the set bits of `places`.
+    """Extend `rows` rows of `group` signatures to `k` terminals, the old ones at the set bits of `places`.
 
-    The groups start `step` words apart in `source`. In `target`, which is aligned and padded to whole lanes,
-    they lie back to back, or if `interleaved`, one in each lane.
+    The rows start `step` words apart in `source`. In `target`, which is aligned and padded to whole lanes,
+    they lie back to back if `lanes` is 1, and one in each lane if it is `LANES`.
     """
     old_words, words, low = word_count(popcount(places)), word_count(k), popcount(places & 63)
-    length, chunk, lanes = planes * words, used_bits(low), LANES if interleaved else 1
-    for word in range(words):
-        offset = _gather(word, places >> 6) << low
-        for row in range(rows):
-            old = at(source, row * step + (offset >> 6))
-            new = at(target, (row & -lanes) * length + (row & lanes - 1) + word * lanes)
-            for plane in range(planes):
-                new[plane * words * lanes] = old[plane * old_words] >> (offset & 63) & chunk
+    planes, old_size = plane_count(c, fragile), plane_count(c, fragile & places) * old_words
+    length, chunk, failed, level = group * planes * words, used_bits(low), 0, -1
+    for plane in range(planes):
+        failed, level = next_plane(failed, level, c)
+        old_plane = at(source, (block_start(failed, c, fragile, places) + level) * old_words)
+        for word in range(words):
+            offset = gather(word, places >> 6) << low
+            for member in range(group):
+                old = at(old_plane, member * old_size + (offset >> 6))
+                new = at(target, ((member * planes + plane) * words + word) * lanes)
+                for row in range(rows):
+                    new[(row & -lanes) * length + (row & lanes - 1)] = (
+                        old[row * step] >> (offset & 63) & chunk
+                    )
     if low < min(k, 6):
         _route(target, (rows + lanes - 1 & -lanes) * length, places, k, int64(0))
 
 
 @borrowing
-def project(source: Pointer, target: Pointer, planes: int, places: int, k: int) -> None:
-    """Keep those of the `k` terminals that `places` marks, and minimise over the sides of the others.
+def move_first(words: Pointer, count: int, lanes: int, places: int) -> None:
+    """Renumber the terminals in `count` words from `lift`, so that those at `places` come first, in order."""
+    for new in range(popcount(places)):
+        old = lowest_bit(places)
+        places &= places - 1
+        # The subsets that hold just one of the two trade places. A terminal moves bits or words, never both.
+        new_bits, old_bits = 1 << new & 63, 1 << old & 63
+        new_words, old_words = (1 << new >> 6) * lanes, (1 << old >> 6) * lanes
+        neither = _LACKING[min(new, 6)] & _LACKING[min(old, 6)]
+        for i in range(count if old > new else 0):
+            if not i & (new_words | old_words):
+                change = (words[i + new_words] >> new_bits ^ words[i + old_words] >> old_bits) & neither
+                words[i + new_words] ^= change << new_bits
+                words[i + old_words] ^= change << old_bits
 
-    `source` is aligned and padded to whole lanes, and is overwritten.
+
+@borrowing
+def project(source: Pointer, target: Pointer, group: int, c: int, fragile: int, places: int, k: int) -> None:
+    """Keep those of the `k` terminals that `places` marks, and minimise over what becomes of the others.
+
+    `source` holds `group` signatures, is aligned and padded to whole lanes, and is overwritten.
     """
     words, new_words, low = word_count(k), word_count(popcount(places)), popcount(places & 63)
-    lanes = as_lanes(source)
-    for i in range((planes * words + LANES - 1) // LANES):
+    planes, new_size = plane_count(c, fragile), plane_count(c, fragile & places) * new_words
+    lanes, failed, level = as_lanes(source), 0, -1
+    for i in range((group * planes * words + LANES - 1) // LANES):
         lanes[i] ^= used_bits(k)
-    _route(source, planes * words, places, k, int64(1))
-    for word in range(words):
-        offset = _gather(word, places >> 6) << low
-        is_first = offset & 63 == 0 and word & ~(places >> 6) == 0
-        for plane in range(planes):
-            own = at(target, plane * new_words + (offset >> 6))
-            own[0] = (used_bits(popcount(places)) if is_first else own[0]) & ~(
-                source[plane * words + word] << (offset & 63)
-            )
+    _route(source, group * planes * words, places, k, int64(1))
+    for i in range(group * new_size):
+        target[i] = used_bits(popcount(places))
+    for plane in range(planes):
+        failed, level = next_plane(failed, level, c)
+        new = at(target, projected_plane(failed, level, c, fragile, places) * new_words)
+        for word in range(words):
+            offset = gather(word, places >> 6) << low
+            for member in range(group):
+                missing = source[(member * planes + plane) * words + word]
+                new[member * new_size + (offset >> 6)] &= ~(missing << (offset & 63))
 
 
 @borrowing_inline
@@ -139,13 +168,15 @@ def glue(first: Pointer, second: Pointer, target: Pointer, c: int, words: int) -
             target[level * words + word] = glued_word(at(first, word), at(second, word), level, words)
 
 
-@borrowing_inline
-def complement(source: Pointer, target: Pointer, c: int, k: int) -> None:
-    """`c` minus the function."""
-    words = word_count(k)
-    for level in range(c):
+@borrowing
+def complement(source: Pointer, target: Pointer, c: int, fragile: int, k: int) -> None:
+    """What the function lacks to `c`, with the failed terminals counted."""
+    words, failed, level = word_count(k), 0, -1
+    for plane in range(plane_count(c, fragile)):
+        failed, level = next_plane(failed, level, c)
+        opposite = plane + c - popcount(failed) - 1 - 2 * level
         for word in range(words):
-            target[level * words + word] = ~source[(c - 1 - level) * words + word] & used_bits(k)
+            target[plane * words + word] = ~source[opposite * words + word] & used_bits(k)
 
 
 @borrowing_inline

@@ -8,7 +8,7 @@ from decompositions.finding.greedy import greedy_bags
 from decompositions.reshaping.balance import balance
 from sparsifiers import Signature
 from sparsifiers.signature import unpack
-from tests.failures import random_failure_problem
+from tests.failures import cheapest, random_failure_problem, survives
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
 from twdp.budget import Budget
 from twdp.checker.connectivity import root_connectivity, violated_cut
@@ -19,7 +19,7 @@ from twdp.methods.dp.anneal import annealed
 from twdp.methods.dp.estimate import model_for
 from twdp.methods.dp.plan import make_plan, plan_exactly_on
 from twdp.methods.dp.precompile import compile_sweep
-from twdp.methods.dp.schedule import FIRST, KEPT, NODE, lay_out
+from twdp.methods.dp.schedule import FIRST, NODE, lay_out
 from twdp.methods.dp.tree import BOUNDARY, SIZE
 from twdp.problem import make_problem
 
@@ -99,7 +99,7 @@ def test_supply_is_the_signature_of_the_partial_design(seed):
                 zip(problem.tail[design].tolist(), problem.head[design].tolist(), strict=True)
             )
             signature = Signature.of(graph, [*terminals, tree.root], c)
-            supply = unpack(np.split(table[row, 1:], 2)[0], c, fields[KEPT])
+            supply = unpack(np.split(table[row, 1:], 2)[0], c, len(terminals))
             sides = ([v for i, v in enumerate(terminals) if a >> i & 1] for a in range(len(supply)))
             assert supply.tolist() == [signature[side] for side in sides]
             assert table[row, 0] == problem.cost_of(design)
@@ -165,3 +165,12 @@ def test_other_models_get_no_plan_and_are_refused_by_name(model, words):
     assert plan_exactly_on(problem, Budget(), greedy_bags(problem.n, problem.tail, problem.head)) is None
     with pytest.raises(InputError, match=f"method dp cannot handle .*{words}.*auto, ilp or flow"):
         treewidth.solve(problem, Budget())
+
+
+@pytest.mark.parametrize("block", range(4))
+def test_site_failures_agree_with_their_definition(block):
+    for seed in range(40 * block, 40 * block + 40):
+        problem = random_failure_problem(seed)
+        outcome = dp.solve(problem, Budget())
+        assert survives(problem, outcome.design)
+        assert problem.cost_of(outcome.design) == outcome.lower_bound == cheapest(problem)

@@ -1,7 +1,7 @@
 """Where a join finds its memory. The arena is one array, with a stack of tables at its bottom.
 
-Above the stack a join keeps, in this order: the lifted states of its right and left table, one block of
-pairs, the candidates, the new table, the origins of its rows, and the slots of the hash table.
+Above the stack a join keeps, in this order: the lifted states of its right and left table, its wires, one
+block of pairs, the candidates, the new table, the origins of its rows, and the slots of the hash table.
 """
 
 from _twdp_runtime.intrinsics import Pointer, at, int64, popcount
@@ -14,10 +14,11 @@ _SPARE_WORDS = 512
 
 
 @borrowing_inline
-def top_table(end: Pointer, size: int, places: int, lifted: Pointer, c: int, shift: int) -> Operand:
-    """The table of `size` rows that ends at `end`."""
-    row_length = 1 + state.length(c, popcount(places))
-    return Operand(at(end, -size * row_length), row_length, size, places, aligned(lifted), shift)
+def operand(
+    rows: Pointer, size: int, places: int, lifted: Pointer, c: int, fragile: int, shift: int
+) -> Operand:
+    row_length = 1 + state.length(c, fragile & places, popcount(places))
+    return Operand(rows, row_length, size, places, aligned(lifted), shift)
 
 
 @borrowing_inline
@@ -34,17 +35,19 @@ def capacity(left: Operand, right: Operand, room: int, lifted_length: int, lengt
 
 
 @borrowing_inline
-def target_at(free: Pointer, most: int, kept: int, length: int, floor: Pointer, ceiling: Pointer) -> Target:
-    block = aligned(free)
+def target_at(
+    wires: Pointer, lifted_length: int, most: int, kept: int, length: int, floor: Pointer, ceiling: Pointer
+) -> Target:
+    block = aligned(at(wires, lifted_length))
     candidates = at(block, LANES * (2 + length))
     table = at(candidates, most * (STATE + length))
     origins = at(table, most * (1 + length))
-    return Target(kept, floor, ceiling, candidates, most, at(origins, most), block, table, origins)
+    return Target(kept, floor, ceiling, candidates, most, at(origins, most), block, table, origins, wires)
 
 
 @borrowing_inline
 def move_down(target: Target, count: int, row_length: int, beam: int, rows: Pointer, trace: Pointer) -> int:
-    """Copy a finished table onto its operands. Past `beam` rows keep a sample that favours the cheap ones."""
+    """Copy a finished table to `rows`. Past `beam` rows keep a sample that favours the cheap ones."""
     size = min(count, beam)
     for row in range(size):
         source = row if size == count else row + int((count - size) * (row / (size - 1)) ** 3)

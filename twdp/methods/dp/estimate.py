@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from _twdp_runtime.intrinsics import Pointer
 from _twdp_runtime.jit import borrowing, borrowing_inline
-from twdp.methods.dp.tree import BOUNDARY, LOW, PAID, SIZE
+from twdp.methods.dp.tree import BOUNDARY, COUNTS, LOW, SIZE
 from twdp.problem import Problem
 
 DEGREES = 8
@@ -62,14 +62,14 @@ def model_for(problem: Problem) -> Model:
 
 @borrowing
 def table_size(part: Pointer, degree: Pointer, weight: Pointer, offset: float, per_edge: float) -> float:
-    if part[PAID] <= 1:
-        return 1.0 + part[PAID]
+    if (part[COUNTS] & LOW) <= 1:
+        return 1.0 + (part[COUNTS] & LOW)
     freedom = offset
     for i in range(part[SIZE]):
         inside = part[BOUNDARY + i] & LOW
         outside = degree[part[BOUNDARY + i] >> 32] - inside
         freedom += weight[min(inside, DEGREES - 1) * DEGREES + min(outside, DEGREES - 1)]
-    freedom, choices = max(freedom, 0.01), per_edge * part[PAID]
+    freedom, choices = max(freedom, 0.01), per_edge * (part[COUNTS] & LOW)
     return math.exp(freedom * choices / math.sqrt(freedom * freedom + choices * choices))
 
 

@@ -6,10 +6,11 @@ A candidate row starts with its origin too: the rows of the two tables that it c
 
 from typing import NamedTuple
 
-from _twdp_runtime.intrinsics import Pointer, at, int64, lowest_bit
+from _twdp_runtime.intrinsics import Pointer, at, int64, lowest_bit, popcount
 from _twdp_runtime.jit import borrowing, borrowing_inline
-from _twdp_runtime.lanes import LANES, as_lanes, filled
+from _twdp_runtime.lanes import LANES, Lanes, as_lanes, filled
 from sparsifiers.signatures import planes
+from sparsifiers.signatures.failed_sets import next_plane, plane_count, projected_plane
 from twdp.methods.dp import state
 
 COST, ORIGIN, STATE = range(3)
@@ -34,6 +35,7 @@ class Target(NamedTuple):
     """Where a join goes. `slots` has room for eight words per candidate."""
 
     kept: int
+    """How many terminals."""
     floor: Pointer
     ceiling: Pointer
     candidates: Pointer
@@ -43,33 +45,67 @@ class Target(NamedTuple):
     """Aligned room for the costs, hashes and states of one block of pairs."""
     table: Pointer
     origins: Pointer
+    wires: Pointer
+    """Room for each plane's level, and the plane of the result that it limits."""
+
+
+class Shape(NamedTuple):
+    """The sizes of a join's states, before and after it forgets."""
+
+    c: int
+    span: int
+    planes: int
+    """In one signature."""
+    words: int
+    """In one plane."""
+    kept: int
+    kept_planes: int
+    kept_words: int
 
 
 @borrowing_inline
-def _join_and_forget(
-    row: Pointer,
-    block: Pointer,
-    result: Pointer,
-    target: Target,
-    c: int,
-    span: int,
-    words: int,
-    kept_words: int,
-) -> int:
-    """Join one state with a block of them. Return the lanes whose result reaches the floor."""
-    missing, reaching, used = filled(0), 0, planes.used_bits(target.kept)
-    for word in range(kept_words):
-        for plane in range(2 * c):
-            value = state.joined_word(at(row, word), at(block, word), plane, c, words)
-            for source in range(word + kept_words, words, kept_words):
-                value &= state.joined_word(at(row, source), at(block, source), plane, c, words)
-            value = planes.without_last(value, span, target.kept) & used
-            result[plane * kept_words + word] = value
-            missing |= (value ^ -1) & target.floor[plane * kept_words + word]
+def _forgotten_word(row: Pointer, block: Pointer, side: int, level: int, shape: Shape) -> Lanes:
+    """`state.joined_word`, at its least over the sides of the terminals that the join forgets."""
+    half, words = shape.planes * shape.words, shape.words
+    value = state.joined_word(row, block, side, level, half, words)
+    for word in range(shape.kept_words, words, shape.kept_words):
+        value &= state.joined_word(at(row, word), at(block, word), side, level, half, words)
+    return planes.without_last(value, shape.span, shape.kept) & planes.used_bits(shape.kept)
+
+
+@borrowing_inline
+def _join_and_forget(row: Pointer, block: Pointer, result: Pointer, floor: Pointer, shape: Shape) -> int:
+    """Join one state with a block of them, where no terminal fails. Return the lanes that reach the floor."""
+    missing, reaching = filled(0), 0
+    for word in range(shape.kept_words):
+        for side in range(2):
+            for level in range(shape.c):
+                i = (side * shape.kept_planes + level) * shape.kept_words + word
+                result[i] = _forgotten_word(at(row, word), at(block, word), side, level, shape)
+                missing |= (result[i] ^ -1) & floor[i]
         reaching = missing == 0
         if not reaching:
             break
     return reaching
+
+
+@borrowing
+def _with_failures(
+    row: Pointer, block: Pointer, result: Pointer, floor: Pointer, shape: Shape, wires: Pointer
+) -> int:
+    """Go on with the planes in which terminals fail. Each of them limits one plane of the result."""
+    missing, half = filled(0), shape.kept_planes * shape.kept_words
+    for i in range(shape.c * shape.kept_words, half):
+        result[i] = result[half + i] = filled(-1)
+    for plane in range(shape.c, shape.planes):
+        level, limited = wires[2 * plane], wires[2 * plane + 1]
+        for word in range(shape.kept_words):
+            first = (plane - level) * shape.words + word
+            for side in range(2):
+                i = side * half + limited * shape.kept_words + word
+                result[i] &= _forgotten_word(at(row, first), at(block, first), side, level, shape)
+                missing |= (result[i] ^ -1) & floor[i]
+    return missing == 0
 
 
 @borrowing
@@ -134,32 +170,30 @@ def _offer(target: Target, size: int, count: int, lane: int, cost: int, origin: 
 
 
 @borrowing_inline
-def _pairs(
-    short: Operand,
-    long: Operand,
-    target: Target,
-    stop: Pointer,
-    c: int,
-    span: int,
-    words: int,
-    kept_words: int,
-) -> int:
+def _pairs(short: Operand, long: Operand, target: Target, stop: Pointer, shape: Shape) -> int:
     """Join every row of the short table with the long one, a block of `LANES` rows at a time."""
-    length, lifted_length = 2 * c * kept_words, 2 * c * words
+    length, lifted_length = 2 * shape.kept_planes * shape.kept_words, 2 * shape.planes * shape.words
     costs, digests, results = target.block, at(target.block, LANES), as_lanes(at(target.block, 2 * LANES))
-    size, count = _empty_slots(target, short.size + long.size), int64(0)
-    # Candidate 0 joins the two last rows, so it dominates every pair that costs as much.
+    size, count, last = _empty_slots(target, short.size + long.size), int64(0), long.size - 1 & -LANES
+    # Candidate 0 joins the two last rows, so it dominates every pair that costs as much. The other rows
+    # follow from the cheapest, which soon lowers its cost.
     target.candidates[COST] = _UNAFFORDABLE
-    for first in range(long.size - 1 & -LANES, -1, -LANES):
+    for turn in range(-LANES, last, LANES):
         if stop[0]:
             return STOPPED
+        first = last if turn < 0 else turn
         _load_costs(long, first, costs)
         block = as_lanes(at(long.lifted, first * lifted_length))
-        for row in range(short.size - 1, -1, -1):
+        for rank in range(-1, short.size - 1):
+            row = short.size - 1 if rank < 0 else rank
             row_cost, row_state = short.rows[row * short.row_length], at(short.lifted, row * lifted_length)
             live = as_lanes(costs)[0] < target.candidates[COST] - row_cost
             if live:
-                live &= _join_and_forget(row_state, block, results, target, c, span, words, kept_words)
+                live &= _join_and_forget(row_state, block, results, target.floor, shape)
+            elif rank >= 0:
+                break
+            if live and shape.planes > shape.c:
+                live &= _with_failures(row_state, block, results, target.floor, shape, target.wires)
             if live:
                 as_lanes(digests)[0] = planes.digest(results, target.ceiling, length)
             while live:
@@ -175,20 +209,41 @@ def _pairs(
     return count
 
 
+@borrowing_inline
+def _lift(table: Operand, lanes: int, c: int, fragile: int, span: int, kept: int) -> None:
+    """Lift a table's states to the terminals of the join, with those at `kept` first."""
+    rows, lifted = at(table.rows, 1), table.lifted
+    planes.lift(rows, table.row_length, lifted, table.size, lanes, int64(2), c, fragile, table.places, span)
+    if kept & kept + 1:
+        count = (table.size + lanes - 1 & -lanes) * state.length(c, fragile, span)
+        planes.move_first(lifted, count, lanes, kept)
+
+
 @borrowing
-def join(left: Operand, right: Operand, target: Target, stop: Pointer, c: int, span: int) -> int:
-    """The number of distinct completable states, each at its least cost, or FULL or STOPPED."""
+def join(
+    left: Operand, right: Operand, target: Target, stop: Pointer, c: int, fragile: int, kept: int
+) -> int:
+    """The number of distinct completable states, each at its least cost, or FULL or STOPPED.
+
+    `fragile` and `kept` mark terminals, like the `places` of the operands.
+    """
     short, long = (left, right) if left.size < right.size else (right, left)
-    planes.lift(
-        at(short.rows, 1), short.row_length, short.lifted, short.size, int64(0), 2 * c, short.places, span
-    )
-    planes.lift(at(long.rows, 1), long.row_length, long.lifted, long.size, int64(1), 2 * c, long.places, span)
-    words, kept_words, one = planes.word_count(span), planes.word_count(target.kept), int64(1)
+    span, k, one, two = popcount(left.places | right.places | kept), popcount(kept), int64(1), int64(2)
+    _lift(short, one, c, fragile, span, kept)
+    _lift(long, int64(LANES), c, fragile, span, kept)
+    count, kept_count, failed, level = plane_count(c, fragile), plane_count(c, fragile & kept), 0, c - 1
+    for plane in range(c, count):
+        failed, level = next_plane(failed, level, c)
+        target.wires[2 * plane] = level
+        target.wires[2 * plane + 1] = projected_plane(failed, level, c, fragile, kept)
+    words, kept_words = planes.word_count(span), planes.word_count(k)
     # With constant sizes the compiler unrolls the loops over planes and words.
-    if c == 2 and words == 1:
-        return _pairs(short, long, target, stop, int64(2), span, one, one)
+    if c == 2 and words == 1 and not fragile:
+        return _pairs(short, long, target, stop, Shape(two, span, two, one, k, two, one))
     if c == 2:
-        return _pairs(short, long, target, stop, int64(2), span, words, kept_words)
+        return _pairs(short, long, target, stop, Shape(two, span, count, words, k, kept_count, kept_words))
     if c == 3:
-        return _pairs(short, long, target, stop, int64(3), span, words, kept_words)
-    return _pairs(short, long, target, stop, c, span, words, kept_words)
+        return _pairs(
+            short, long, target, stop, Shape(int64(3), span, count, words, k, kept_count, kept_words)
+        )
+    return _pairs(short, long, target, stop, Shape(c, span, count, words, k, kept_count, kept_words))

@@ -29,7 +29,7 @@ class Trace(NamedTuple):
     origins: NDArray[np.int64]
 
 
-def _allocate(words: int, budget: Budget) -> NDArray[np.int64]:
+def allocate(words: int, budget: Budget) -> NDArray[np.int64]:
     # Asking the system takes longer than a small solve; the watchdog covers small overruns.
     if words > 4 * _FIRST_WORDS and 8 * words * budget.threads > budget.free_bytes:
         raise OutOfBudget
@@ -47,8 +47,8 @@ class Machine:
     ) -> None:
         self.program, self.budget, self.work, self.done = program, budget, work, done
         self.cursor = np.zeros(3, np.int64)
-        self.arena = _allocate(4 * _FIRST_WORDS, budget)
-        self.origins = _allocate(_FIRST_WORDS, budget)
+        self.arena = allocate(4 * _FIRST_WORDS, budget)
+        self.origins = allocate(_FIRST_WORDS, budget)
         self.traces: list[Trace] = []
 
     @property
@@ -56,10 +56,10 @@ class Machine:
         return self.arena[: self.cursor[STACK]]
 
     def run(self, begin: int, end: int) -> None:
-        self.cursor[STEP] = begin
+        self.cursor[STEP], order, first = 0, np.arange(begin, end), begin
         while begin < end:
-            status = sweep(self.program, end, self.cursor, self.arena, self.origins, self.budget.stop)
-            reached = int(self.cursor[STEP])
+            status = sweep(self.program, order, self.cursor, self.arena, self.origins, self.budget.stop)
+            reached = first + int(self.cursor[STEP])
             self.traces.append(Trace(begin, reached, self.origins))
             self.done[0] += self.work[reached] - self.work[begin]
             self.budget.observer.advance(self.done[0] / max(self.work[-1], 1e-9))
@@ -71,12 +71,12 @@ class Machine:
                 self._grow(len(self.arena))
             elif status == TRACE_FULL:
                 grow = reached == begin or len(self.origins) < _LARGEST_TRACE
-                self.origins = _allocate(len(self.origins) * (4 if grow else 1), self.budget)
+                self.origins = allocate(len(self.origins) * (4 if grow else 1), self.budget)
                 self.cursor[TRACE] = 0
             begin = reached
 
-    def push(self, table: NDArray[np.int64]) -> None:
-        top = int(self.cursor[STACK])
+    def push(self, step: int, table: NDArray[np.int64]) -> None:
+        top = self.program.stored[step] = int(self.cursor[STACK])
         if top + len(table) > len(self.arena):
             self._grow(len(table))
         self.arena[top : top + len(table)] = table
@@ -86,9 +86,9 @@ class Machine:
         """Add at least `words`. A join that ran out of room starts again, so grow generously if possible."""
         tables = self.arena = self.tables.copy()
         try:
-            self.arena = _allocate(len(tables) + 8 * words, self.budget)
+            self.arena = allocate(len(tables) + 8 * words, self.budget)
         except OutOfBudget:
-            self.arena = _allocate(len(tables) + 3 * words // 2, self.budget)
+            self.arena = allocate(len(tables) + 3 * words // 2, self.budget)
         self.arena[: len(tables)] = tables
 
 
@@ -106,21 +106,28 @@ def _subtrees(steps: NDArray[np.int32], work: NDArray[np.float64], threads: int)
 
 
 def compile_program(problem: Problem, schedule: Schedule, budget: Budget, beam: int | None = None) -> Program:
-    start = outside.state_starts(schedule.steps, problem.c)
+    possible, free = np.ones(problem.m, np.int64), (problem.cost == 0).astype(np.int64)
     limits = outside.limits(
-        problem, schedule.steps, start, schedule.span, _allocate(2 * int(start[-1]), budget)
+        schedule.steps,
+        problem.c,
+        possible,
+        free if free.any() else None,
+        lambda words: allocate(words, budget),
     )
-    sizes, traced = np.zeros((2, len(schedule.steps)), np.int64)
-    return Program(schedule.steps, limits, problem.cost, problem.c, max(beam or 1 << 62, 2), sizes, traced)
+    offers, records = (
+        np.column_stack([free, possible, problem.cost]),
+        np.zeros((3, len(schedule.steps)), np.int64),
+    )
+    return Program(schedule.steps, limits, offers, problem.c, max(beam or 1 << 62, 2), False, *records)
 
 
 def design_of(program: Program, traces: list[Trace], step: int, row: int) -> Design:
     """The partial design behind one row of a step's table. `traces` cover just the steps up to it."""
-    chosen, design = np.empty(len(program.steps), np.int64), np.zeros(len(program.cost), np.bool_)
+    chosen, bought = np.empty(len(program.steps), np.int64), np.zeros(len(program.offers), np.int64)
     chosen[step] = row
     for trace in sorted(traces, key=lambda trace: -trace.begin):
-        trace_back(program, trace.begin, trace.end, trace.origins, chosen, design)
-    return design
+        trace_back(program, trace.begin, trace.end, trace.origins, chosen, bought)
+    return bought > 0
 
 
 def run(program: Program, seconds: NDArray[np.float64], budget: Budget) -> tuple[Design, int]:
@@ -139,7 +146,7 @@ def run(program: Program, seconds: NDArray[np.float64], budget: Budget) -> tuple
         for begin, end in sorted(ranges):
             table, traces = results.pop((begin, end)).result()
             main.run(step, begin)
-            main.push(table)
+            main.push(end - 1, table)
             main.traces += traces
             step = end
     main.run(step, len(program.steps))

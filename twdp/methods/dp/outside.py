@@ -5,6 +5,7 @@ completed, and every other one can. With only the free outside edges bought, a p
 nothing above that is of any use.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,14 +19,17 @@ from twdp.methods.dp import state
 from twdp.methods.dp.schedule import (
     DEMANDS,
     FIELDS,
+    FRAGILE,
     KEPT,
+    LEFT,
     LEFT_PLACES,
     NODE,
+    RIGHT,
     RIGHT_PLACES,
-    is_leaf,
-    left_child,
 )
-from twdp.problem import Problem
+
+LEAST, MOST, PRICE = range(3)
+"""The fields of a leaf's *offer*: how many copies of its edge it may buy, and the cost of an extra one."""
 
 
 class Limits(NamedTuple):
@@ -45,77 +49,97 @@ def _combine(
     target: Pointer,
     places: int,
     c: int,
+    fragile: int,
     scratch: Pointer,
 ) -> None:
     """Join two states, given with the positions of their terminals, and keep the terminals at `places`."""
     k = popcount(first_places | second_places | places)
-    length, one, zero = state.length(c, k), int64(1), int64(0)
+    length, one, two = state.length(c, fragile, k), int64(1), int64(2)
     lifted = aligned(scratch), aligned(at(scratch, length + LANES))
     joined = aligned(at(scratch, 2 * (length + LANES)))
-    planes.lift(first, length, lifted[0], one, zero, 2 * c, first_places, k)
-    planes.lift(second, length, lifted[1], one, zero, 2 * c, second_places, k)
-    state.join(lifted[0], lifted[1], joined, c, planes.word_count(k))
-    planes.project(joined, target, 2 * c, places, k)
+    planes.lift(first, length, lifted[0], one, one, two, c, fragile, first_places, k)
+    planes.lift(second, length, lifted[1], one, one, two, c, fragile, second_places, k)
+    state.join(lifted[0], lifted[1], joined, c, fragile, planes.word_count(k))
+    planes.project(joined, target, two, c, fragile, places, k)
 
 
 @borrowing_kernel
 def _needs(
     schedule: NDArray[np.int32],
-    bought: NDArray[np.bool_],
+    bought: NDArray[np.int64],
     c: int,
     start: NDArray[np.int64],
     result: NDArray[np.int64],
     buffer: NDArray[np.int64],
 ) -> None:
-    """Each step's slot holds in turn the state of its inside, of its outside, and the counterpart of that."""
-    steps, states, longest = at(schedule, 0), at(result, 0), len(buffer) // 4
-    held, scratch, top = at(buffer, 0), at(buffer, longest), len(schedule) - 1
-    for step in range(top + 1):
+    """Each step's slot holds in turn the state of its inside, of its outside, and the counterpart of that.
+
+    Where `start` has a second slot for each step, that gets the counterpart of the inside.
+    """
+    steps, states, longest, count = at(schedule, 0), at(result, 0), len(buffer) // 4, len(schedule)
+    held, scratch = at(buffer, 0), at(buffer, longest)
+    for step in range(count):
         row, own = at(steps, step * FIELDS), at(states, start[step])
-        k = int64(row[KEPT])
-        if is_leaf(steps, step):
-            state.of_edge(own, c, k, at(row, DEMANDS), int64(bought[row[NODE]]))
+        kept, fragile = int64(row[KEPT]), int64(row[FRAGILE])
+        if row[LEFT] < 0:
+            state.of_edge(own, c, fragile, popcount(kept), at(row, DEMANDS), bought[row[NODE]])
         else:
-            left, right = at(states, start[left_child(steps, step)]), at(states, start[step - 1])
+            left, right = at(states, start[row[LEFT]]), at(states, start[row[RIGHT]])
             _combine(
-                left, int64(row[LEFT_PLACES]), right, int64(row[RIGHT_PLACES]), own, (1 << k) - 1, c, scratch
+                left, int64(row[LEFT_PLACES]), right, int64(row[RIGHT_PLACES]), own, kept, c, fragile, scratch
             )
-    for plane in range(2 * c):
-        states[start[top] + plane] = planes.used_bits(int64(steps[top * FIELDS + KEPT])) * (plane >= c)
-    for step in range(top, -1, -1):
+        if len(start) > 2 * count:
+            state.counterpart(own, at(states, start[count + step]), c, fragile & kept, popcount(kept))
+    top = at(states, start[count - 1])
+    half = (start[count] - start[count - 1]) // 2
+    for i in range(half):
+        top[i], top[half + i] = 0, planes.used_bits(popcount(schedule[count - 1, KEPT]))
+    for step in range(count - 1, -1, -1):
         row, own = at(steps, step * FIELDS), at(states, start[step])
-        k = int64(row[KEPT])
-        if not is_leaf(steps, step):
-            left, right = at(states, start[left_child(steps, step)]), at(states, start[step - 1])
+        kept, fragile = int64(row[KEPT]), int64(row[FRAGILE])
+        if row[LEFT] >= 0:
+            left, right = at(states, start[row[LEFT]]), at(states, start[row[RIGHT]])
             left_places, right_places = int64(row[LEFT_PLACES]), int64(row[RIGHT_PLACES])
-            _combine(own, (1 << k) - 1, right, right_places, held, left_places, c, scratch)
-            _combine(own, (1 << k) - 1, left, left_places, right, right_places, c, scratch)
-            for i in range(state.length(c, popcount(left_places))):
+            _combine(own, kept, right, right_places, held, left_places, c, fragile, scratch)
+            _combine(own, kept, left, left_places, right, right_places, c, fragile, scratch)
+            for i in range(start[row[LEFT] + 1] - start[row[LEFT]]):
                 left[i] = held[i]
-        state.counterpart(own, held, c, k)
-        for i in range(state.length(c, k)):
+        state.counterpart(own, held, c, fragile & kept, popcount(kept))
+        for i in range(start[step + 1] - start[step]):
             own[i] = held[i]
 
 
-def state_starts(steps: NDArray[np.int32], c: int) -> NDArray[np.int64]:
-    start = np.zeros(len(steps) + 1, np.int64)
-    np.cumsum(int64(2 * c) << np.maximum(steps[:, KEPT] - 6, 0), out=start[1:])
-    return start
+@borrowing_kernel
+def _measure(steps: NDArray[np.int32], c: int, start: NDArray[np.int64]) -> int:
+    """Lay out the slots, once or twice for each step. Return the longest state within any join."""
+    longest = 0
+    for slot in range(len(start) - 1):
+        row = at(steps, slot % len(steps) * FIELDS)
+        kept, fragile = int64(row[KEPT]), int64(row[FRAGILE])
+        start[slot + 1] = start[slot] + state.length(c, fragile & kept, popcount(kept))
+        span = kept if row[LEFT] < 0 else int64(row[LEFT_PLACES] | row[RIGHT_PLACES])
+        longest = max(longest, state.length(c, fragile, popcount(span)))
+    return longest
 
 
 def limits(
-    problem: Problem,
     steps: NDArray[np.int32],
-    start: NDArray[np.int64],
-    span: int,
-    storage: NDArray[np.int64],
+    c: int,
+    possible: NDArray[np.int64],
+    certain: NDArray[np.int64] | None,
+    allocate: Callable[[int], NDArray[np.int64]],
+    both_ways: bool = False,
 ) -> Limits:
-    """`span` bounds the terminals of any join."""
-    buffer = np.empty((8 * problem.c << max(span - 6, 0)) + 8 * LANES, np.int64)
-    floor, ceiling = storage.reshape(2, -1)
-    _needs(steps, np.ones(problem.m, np.bool_), problem.c, start, floor, buffer)
-    if problem.cost.all():
+    """The limits if each leaf buys from `certain` to `possible` copies. With None there is no ceiling.
+
+    With `both_ways`, the limits for the outside of each part follow those for the insides.
+    """
+    start = np.zeros((1 + both_ways) * len(steps) + 1, np.int64)
+    buffer = allocate(4 * _measure(steps, c, start) + 8 * LANES)
+    floor, ceiling = allocate(2 * int(start[-1])).reshape(2, -1)
+    _needs(steps, possible, c, start, floor, buffer)
+    if certain is None:
         ceiling[:] = -1
     else:
-        _needs(steps, problem.cost == 0, problem.c, start, ceiling, buffer)
+        _needs(steps, certain, c, start, ceiling, buffer)
     return Limits(start, floor, ceiling)

@@ -124,7 +124,7 @@ class _Planner:
 
 def handles(problem: Problem) -> bool:
     """Whether the DP knows this problem's model of failure."""
-    return problem.failures is None
+    return problem.failures is None or not (problem.failures.all_pairs or len(problem.failures.risks))
 
 
 def make_plan(

@@ -10,37 +10,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from _twdp_runtime.intrinsics import Pointer, at, int64
-from _twdp_runtime.jit import borrowing_inline, borrowing_kernel
+from _twdp_runtime.intrinsics import Pointer, at
+from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
 from twdp.methods.dp.tree import BOUNDARY, CHILDREN, LOW, SIZE, JoinTree
 from twdp.problem import Problem
 
-# Every step: its node in the join tree (a leaf's is its edge), the first step below it, and its terminal
-# count.
-NODE, FIRST, KEPT = range(3)
-# A join: the positions of its children's terminals. Its right child is the step before it.
-LEFT_PLACES, RIGHT_PLACES = 3, 4
+# Every step: its node in the join tree (a leaf's is its edge), the first step below it, and the positions of
+# the terminals that it keeps and of those that can fail.
+NODE, FIRST, KEPT, FRAGILE = range(4)
+# A join: the steps of its two operands, which are −1 for a leaf, and the positions of their terminals.
+LEFT, RIGHT, LEFT_PLACES, RIGHT_PLACES = range(4, 8)
 # A leaf: the demands of its terminals.
-DEMANDS = 3
-FIELDS = 5
+DEMANDS = 6
+FIELDS = 8
 
 
 class Schedule(NamedTuple):
     steps: NDArray[np.int32]
     rank: NDArray[np.int32]
     """Vertices of higher rank take lower positions."""
-    span: int
-    """No join has more terminals."""
-
-
-@borrowing_inline
-def is_leaf(steps: Pointer, step: int) -> bool:
-    return steps[step * FIELDS + FIRST] == step
-
-
-@borrowing_inline
-def left_child(steps: Pointer, step: int) -> int:
-    return int64(steps[(step - 1) * FIELDS + FIRST]) - 1
 
 
 @borrowing_inline
@@ -53,7 +41,7 @@ def _holds(part: Pointer, vertex: int) -> bool:
 
 @borrowing_inline
 def _postorder(nodes: Pointer, width: int, top: int, steps: Pointer, stack: Pointer) -> None:
-    """Fill NODE and FIRST, from the last step backwards."""
+    """Fill NODE, from the last step backwards, and then FIRST, LEFT and RIGHT."""
     stack[0], depth = top, 1
     for step in range(top, -1, -1):
         depth -= 1
@@ -62,14 +50,17 @@ def _postorder(nodes: Pointer, width: int, top: int, steps: Pointer, stack: Poin
         if children >= 0:
             stack[depth], stack[depth + 1], depth = children >> 32, children & LOW, depth + 2
     for step in range(top + 1):
-        leaf = 2 * steps[step * FIELDS + NODE] <= top
-        steps[step * FIELDS + FIRST] = step if leaf else steps[left_child(steps, step) * FIELDS + FIRST]
+        row = at(steps, step * FIELDS)
+        row[FIRST], row[LEFT], row[RIGHT] = step, -1, -1
+        if 2 * row[NODE] > top:
+            row[LEFT], row[RIGHT] = steps[(step - 1) * FIELDS + FIRST] - 1, step - 1
+            row[FIRST] = steps[row[LEFT] * FIELDS + FIRST]
 
 
-@borrowing_inline
-def _places(part: Pointer, other: Pointer, rank: Pointer, root: int) -> int:
-    """The positions of a part's terminals among those of both parts."""
-    places = 0
+@borrowing
+def _places(part: Pointer, other: Pointer, rank: Pointer, tree: JoinTree) -> tuple[int, int]:
+    """The positions of a part's terminals among those of both parts, and of those that can fail."""
+    places, fragile = 0, 0
     for i in range(part[SIZE]):
         vertex, place = part[BOUNDARY + i] >> 32, 0
         for j in range(part[SIZE]):
@@ -77,8 +68,9 @@ def _places(part: Pointer, other: Pointer, rank: Pointer, root: int) -> int:
         for j in range(other[SIZE]):
             rival = other[BOUNDARY + j] >> 32
             place += rank[rival] > rank[vertex] and not _holds(part, rival)
-        places |= (vertex != root) << place
-    return places
+        places |= (vertex != tree.root) << place
+        fragile |= tree.fragile[vertex] << place
+    return places, fragile
 
 
 @borrowing_kernel
@@ -98,12 +90,14 @@ def _lay_out(tree: JoinTree, demand: NDArray[np.int32], schedule: Schedule, stac
     for step in range(count):
         row = at(steps, step * FIELDS)
         part = at(nodes, row[NODE] * width)
-        row[KEPT] = part[SIZE] - _holds(part, tree.root)
+        row[KEPT] = (1 << part[SIZE] - _holds(part, tree.root)) - 1
         if part[CHILDREN] >= 0:
             left, right = at(nodes, (part[CHILDREN] >> 32) * width), at(nodes, (part[CHILDREN] & LOW) * width)
-            row[LEFT_PLACES] = _places(left, right, rank, tree.root)
-            row[RIGHT_PLACES] = _places(right, left, rank, tree.root)
+            row[LEFT_PLACES], left_fragile = _places(left, right, rank, tree)
+            row[RIGHT_PLACES], right_fragile = _places(right, left, rank, tree)
+            row[FRAGILE] = left_fragile | right_fragile
         else:
+            row[FRAGILE] = _places(part, part, rank, tree)[1]
             u, v = part[BOUNDARY] >> 32, part[BOUNDARY + 1] >> 32
             row[DEMANDS], row[DEMANDS + 1] = (
                 (demand[u], demand[v]) if rank[u] > rank[v] else (demand[v], demand[u])
@@ -112,10 +106,7 @@ def _lay_out(tree: JoinTree, demand: NDArray[np.int32], schedule: Schedule, stac
 
 def lay_out(problem: Problem, tree: JoinTree) -> Schedule:
     # The root keeps rank −1, below every terminal, so it shifts no position.
-    count, width = tree.nodes.shape
-    schedule = Schedule(
-        np.empty((count, FIELDS), np.int32), np.full(problem.n, -1, np.int32), width - BOUNDARY
-    )
+    schedule = Schedule(np.empty((len(tree.nodes), FIELDS), np.int32), np.full(problem.n, -1, np.int32))
     if problem.m == 1:
         schedule.rank[np.arange(problem.n) != tree.root] = 0
     _lay_out(tree, problem.demand, schedule, np.empty(problem.m + 1, np.int32))

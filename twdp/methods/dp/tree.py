@@ -19,7 +19,8 @@ MAX_BOUNDARY = 20
 """One plane of one state takes 128 kB here, so nothing wider is worth planning."""
 
 # A node is a row of these fields, followed by its boundary in vertex order as `vertex << 32 | edges inside`.
-CHILDREN, SIZE, PAID, BOUNDARY = range(4)
+# COUNTS is `leaves << 32 | paid edges`.
+CHILDREN, SIZE, COUNTS, BOUNDARY = range(4)
 LOW = 0xFFFFFFFF
 
 _POOL = 10
@@ -29,6 +30,8 @@ class JoinTree(NamedTuple):
     nodes: NDArray[np.int64]
     degree: NDArray[np.int32]
     root: int
+    fragile: NDArray[np.bool_]
+    """The vertices whose failure the states must record."""
 
 
 @borrowing_inline
@@ -43,7 +46,7 @@ def merge(first: Pointer, second: Pointer, part: Pointer, degree: Pointer, room:
         part[BOUNDARY + size] = member
         size += member & LOW < degree[member >> 32]
         i, j, span = i + from_first, j + from_second, span + 1
-    part[SIZE], part[PAID] = size, first[PAID] + second[PAID]
+    part[SIZE], part[COUNTS] = size, first[COUNTS] + second[COUNTS]
     return span + (i < first[SIZE] or j < second[SIZE])
 
 
@@ -122,14 +125,17 @@ def _bottom_up(
 
 @borrowing_kernel
 def _build(
-    problem: Problem,
+    tail: NDArray[np.int32],
+    head: NDArray[np.int32],
+    paid: NDArray[np.int64],
+    copies: NDArray[np.int64],
     bags: Bags,
     order: NDArray[np.int32],
     tree: JoinTree,
     scratch: NDArray[np.int32],
     pool: NDArray[np.int64],
 ) -> bool:
-    n, m, step = len(problem.demand), len(problem.cost), tree.nodes.shape[1]
+    n, m, step = len(tree.degree), len(tail), tree.nodes.shape[1]
     nodes, degree = at(tree.nodes, 0), at(tree.degree, 0)
     last_bag, position, queue, first = (
         at(scratch, 0),
@@ -142,10 +148,10 @@ def _build(
         for i in range(bags.start[order[rank]], bags.start[order[rank] + 1]):
             last_bag[bags.members[i]] = rank
     for edge in range(m):
-        u, v = int64(problem.tail[edge]), int64(problem.head[edge])
+        u, v = int64(tail[edge]), int64(head[edge])
         leaf = at(nodes, edge * step)
-        leaf[CHILDREN], leaf[SIZE], leaf[PAID] = -1, 2, problem.cost[edge] > 0
-        leaf[BOUNDARY], leaf[BOUNDARY + 1] = min(u, v) << 32 | 1, max(u, v) << 32 | 1
+        leaf[CHILDREN], leaf[SIZE], leaf[COUNTS] = -1, 2, 1 << 32 | paid[edge]
+        leaf[BOUNDARY], leaf[BOUNDARY + 1] = min(u, v) << 32 | copies[edge], max(u, v) << 32 | copies[edge]
         bag = order[min(last_bag[u], last_bag[v])]
         queue[edge], first[bag] = first[bag], edge
     pool[0] = m
@@ -165,17 +171,15 @@ def _build(
 
 
 @borrowing_kernel
-def _heaviest_root(
-    bags: Bags, demand: NDArray[np.int32], c: int, load: NDArray[np.float64]
-) -> tuple[int, int]:
-    """A vertex of demand `c` that lies in large bags, and its largest bag. It costs no bits in a state."""
+def _heaviest_root(bags: Bags, eligible: NDArray[np.bool_], load: NDArray[np.float64]) -> tuple[int, int]:
+    """An eligible vertex that lies in large bags, and its largest bag. It costs no bits in a state."""
     root, top = -1, -1
     for bag in range(len(bags.parent)):
         weight = float(1 << 2 * min(bags.start[bag + 1] - bags.start[bag], 30))
         for i in range(bags.start[bag], bags.start[bag + 1]):
             load[bags.members[i]] += weight
-    for vertex in range(len(demand)):
-        if demand[vertex] == c and (root < 0 or load[vertex] > load[root]):
+    for vertex in range(len(eligible)):
+        if eligible[vertex] and (root < 0 or load[vertex] > load[root]):
             root = vertex
     largest = 0
     for bag in range(len(bags.parent)):
@@ -185,21 +189,30 @@ def _heaviest_root(
     return root, top
 
 
-def join_tree(problem: Problem, bags: Bags, reroot: bool = True) -> JoinTree | None:
+def join_tree(
+    problem: Problem, bags: Bags, reroot: bool = True, copies: NDArray[np.int64] | None = None
+) -> JoinTree | None:
     """Join each bag's edges and children, narrowest first. None if a join spans over `MAX_BOUNDARY` vertices.
 
     With `reroot`, the top of the tree moves to a bag that holds the root; otherwise it stays where it is.
+    A leaf may stand for several `copies` of its edge.
     """
     n, m, count = problem.n, problem.m, len(bags.parent)
-    root, top = _heaviest_root(bags, problem.demand, problem.c, np.zeros(n))
+    copies = np.ones(m, np.int64) if copies is None else copies
+    degree = (np.bincount(problem.tail, copies, n) + np.bincount(problem.head, copies, n)).astype(np.int32)
+    # Two paths through one vertex take four edges, so at a vertex with fewer, disjoint edges are enough.
+    fragile = (degree > 3) & (problem.failures is not None and problem.failures.fragile)
+    # Only without fragile vertices can any vertex of the highest demand stand in for the root.
+    eligible = np.arange(n) == problem.root if fragile.any() else problem.demand == problem.c
+    root, top = _heaviest_root(bags, eligible, np.zeros(n))
     bags, order = bags._replace(parent=bags.parent.copy()), np.empty(count, np.int32)
     _bottom_up(bags.parent, top if reroot else int(bags.parent.argmin()), order, np.zeros(count, np.int32))
-    degree = (np.bincount(problem.tail, minlength=n) + np.bincount(problem.head, minlength=n)).astype(
-        np.int32
-    )
     degree[root] += 1
     # One place beyond a bag for the root, which rises to the top, and leaves have two ends.
     room = min(max(bags.width + 2, 4), MAX_BOUNDARY)
-    tree = JoinTree(np.empty((2 * m - 1, BOUNDARY + room), np.int64), degree, root)
+    tree = JoinTree(np.empty((2 * m - 1, BOUNDARY + room), np.int64), degree, root, fragile)
     scratch, pool = np.empty(2 * n + 2 * m + count, np.int32), np.empty(1 + 2 * _POOL, np.int64)
-    return tree if _build(problem, bags, order, tree, scratch, pool) else None
+    paid = copies * (problem.cost > 0)
+    return (
+        tree if _build(problem.tail, problem.head, paid, copies, bags, order, tree, scratch, pool) else None
+    )
