@@ -1,0 +1,51 @@
+"""What a link is worth: the optimum without it and with it."""
+
+from collections.abc import Hashable
+from typing import Literal, NamedTuple
+
+Verdict = Literal["indispensable", "always", "sometimes", "never", "unknown"]
+
+VERDICTS: dict[Verdict, str] = {
+    "indispensable": "indispensable",
+    "always": "in every optimum",
+    "sometimes": "in some optima",
+    "never": "in no optimum",
+    "unknown": "not settled",
+}
+"""Each verdict in words, from the most needed to the least."""
+
+
+class Alternative(NamedTuple):
+    """One link's answer from `twdp.alternatives`. Costs are ints or floats, as in a `Result`.
+
+    "Without" an existing link means its loss. If a route can be built several times, "without" means no copy
+    and "with" at least one.
+
+    Attributes:
+        id: The link's position in the input, from 0.
+        u: One end.
+        v: The other end.
+        cost: The link's own price, which is 0 if it exists.
+        cost_without: The least cost of a design without the link. None if there is no such design.
+        cost_with: The least cost of a design with the link. None if the instance is infeasible.
+        verdict: "indispensable" if no design does without the link. Otherwise whether optimal designs hold it
+            "always", "sometimes" or "never". It is "unknown" if a limit left that open.
+        break_even: The link's price below which every optimum holds it, and above which none does. For an
+            existing link, this is what keeping it is worth. None if it is indispensable, or not `exact`.
+        exact: False if a limit or Ctrl-C came first. The two costs are then those of the best designs found,
+            and `math.inf` where none was.
+        bound_without: No design without the link costs less. It equals `cost_without` if `exact`.
+        bound_with: Likewise for designs with the link.
+    """
+
+    id: int
+    u: Hashable
+    v: Hashable
+    cost: int | float
+    cost_without: int | float | None
+    cost_with: int | float | None
+    verdict: Verdict
+    break_even: int | float | None
+    exact: bool
+    bound_without: int | float | None
+    bound_with: int | float | None
