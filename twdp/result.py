@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twdp import facade
-from twdp.budget import StopReason
+from twdp.budget import StopReason, relative_gap
 from twdp.costs import cost_text, cost_value
 from twdp.instance import Edge, Instance, Route
 from twdp.problem import Design
@@ -101,9 +101,7 @@ class Result:
     def gap(self) -> float | None:
         """The share of the cost that a better design might still save: 0 at an optimum."""
         cost, bound = self.cost_units, self.bound_units
-        if cost is None or bound is None:
-            return None
-        return 0.0 if cost <= bound else (cost - bound) / max(abs(cost), abs(bound))
+        return None if cost is None or bound is None else relative_gap(cost, bound)
 
     @property
     def indices(self) -> NDArray[np.intp]:

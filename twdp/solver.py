@@ -9,7 +9,7 @@ from _twdp_runtime import clock
 from decompositions.bags import Bags
 from decompositions.decomposition import InvalidDecomposition, TreeDecomposition, checked_arrays
 from decompositions.labels import Numbered
-from twdp.budget import Budget, Observer
+from twdp.budget import Budget, Observer, usable_cores
 from twdp.checker.audit import site_caution
 from twdp.checker.shortfall import find_shortfall
 from twdp.errors import InputError, VerificationError
@@ -27,11 +27,12 @@ def solve(
     time_limit: float | None = None,
     *,
     memory_limit: float | None = None,
-    threads: int = 1,
+    threads: int | None = None,
     reduce: bool = True,
     decomposition: TreeDecomposition | None = None,
     balanced: bool = False,
     observer: Observer | None = None,
+    gap: float | None = None,
 ) -> Result:
     """The cheapest design that meets the demands, checked by independent flows.
 
@@ -40,11 +41,12 @@ def solve(
         method: One of auto, dp, paper, ilp, flow and maxsat.
         time_limit: Seconds. At a limit or Ctrl-C the result has the best design, a bound, and `stopped_by`.
         memory_limit: GB for the whole process. The default is 70% of what is available.
-        threads: How many threads may work at once.
+        threads: How many threads may work at once. The default is all cores for auto, and otherwise 1.
         reduce: Whether to shrink the network first, by rules that keep the optimum.
         decomposition: A tree decomposition of the network, as one more candidate for the DP.
         balanced: Run the DP on a decomposition of logarithmic height.
         observer: A `twdp.budget.Observer`, which hears of progress.
+        gap: Stop once the design is proved to be within this many percent of the optimum.
 
     Raises:
         InputError: For a bad option, or as `TooLargeError` if the method refuses the size.
@@ -56,10 +58,20 @@ def solve(
         >>> result.status, result.cost
         ('optimal', 3)
     """
+    threads = (usable_cores() if method == "auto" else 1) if threads is None else threads
     check_options(instance, method, time_limit, memory_limit, threads, balanced)
+    if gap is not None and (isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) <= 100):
+        raise InputError(f"the gap must be a percentage from 0 to 100, not {gap!r}")
     options = steps.Options(method, reduce, balanced, bags_for(instance, _bags_of(instance, decomposition)))
     memory_bytes = None if memory_limit in (None, math.inf) else max(int(1e9 * (memory_limit or 0)), 1)
-    budget = Budget(time_limit, memory_bytes, int(threads), observer)
+    budget = Budget(
+        time_limit,
+        memory_bytes,
+        int(threads),
+        observer,
+        gap=float(gap or 0) / 100,
+        scale=10**instance.decimals,
+    )
     started = clock.now()
     result = supervised(lambda: _pipeline(instance, options, budget), budget)
     return dataclasses.replace(result, seconds=clock.now() - started)
@@ -76,7 +88,8 @@ def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Res
         edges = edges[order]
     design = instance.existing | (instance.units < 0)
     gain = int(instance.units[design & ~instance.existing].sum())
-    outcome, notes = steps.run(problem, design[edges] | (edges < 0), options, budget)
+    with budget.beside(gain, gain):
+        outcome, notes = steps.run(problem, design[edges] | (edges < 0), options, budget)
     assert outcome.design is not None
     design[edges[outcome.design & (edges >= 0)]] = True
 
@@ -87,6 +100,7 @@ def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Res
             f"misses the demand of {shortfall.vertex!r}" if shortfall else "costs less than its lower bound"
         )
         raise VerificationError(f"the design from method {options.method} {fault}; this is a fault in twdp")
+    is_near_enough = budget.accepts(cost, bound)
     caution = site_caution(instance, design)
     return Result(
         instance,
@@ -95,7 +109,7 @@ def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Res
         0.0,
         design=design,
         bound_units=bound,
-        stopped_by=None if cost == bound else budget.reason,
+        stopped_by=None if cost == bound else "gap limit" if is_near_enough else budget.reason,
         notes=(*notes, caution) if caution else notes,
         width=outcome.width,
         largest_table=outcome.largest_table,

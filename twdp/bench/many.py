@@ -1,12 +1,12 @@
 """Solving many instances at once."""
 
-import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import closing
 
 from twdp.bench.job import Job, Settings
 from twdp.bench.pool import endings
+from twdp.budget import usable_cores
 from twdp.instance import Instance
 from twdp.result import Result
 
@@ -38,11 +38,7 @@ def solve_many(
     instances, settings = list(instances), Settings(method, time_limit, memory_limit, threads, reduce)
     work = [Job.of(instance, settings) for instance in instances]
     if jobs is None and executor is None and work:
-        jobs = max(_usable_cores() // threads, 1)
+        jobs = max(usable_cores() // threads, 1)
     with closing(endings(work, executor, jobs)) as finished:
         ending_of = dict(finished)
     return [ending_of[index].result_for(instance, method) for index, instance in enumerate(instances)]
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -58,6 +58,12 @@ def gigabytes(text: str) -> float:
     return float(text)
 
 
+def percent(text: str) -> float:
+    if not 0 <= _number(text.removesuffix("%")) <= 100:
+        raise ArgumentTypeError(f"expected a percentage from 0 to 100, not {text!r}")
+    return float(text.removesuffix("%"))
+
+
 def _number(text: str) -> float:
     try:
         return float(text)

@@ -45,8 +45,9 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("solving").add_argument
     add("--method", choices=METHODS, default="auto", help="default: auto")
     add("--time-limit", type=options.seconds, metavar="S", help="stop with the best design and bound so far")
+    add("--gap", type=options.percent, metavar="PERCENT", help="stop once proved this near to the optimum")
     add("--memory-limit", type=options.gigabytes, metavar="GB", help="default: 70%% of what is available")
-    add("--threads", type=options.positive_integer, default=1, metavar="N", help="default: 1")
+    add("--threads", type=options.positive_integer, metavar="N", help="default: all cores for auto, else 1")
     add("--td", metavar="FILE", help="a tree decomposition to consider, in PACE's .td format")
     add("--balanced", action="store_true", help="run the DP on a decomposition of logarithmic height")
     add("--no-reduce", action="store_true", help="skip the reductions")
@@ -72,7 +73,8 @@ def run(arguments: Namespace) -> int:
 
     decomposition = None if arguments.td is None else _decomposition(arguments.td, instance)
     uses_dp = METHODS[arguments.method].plans
-    with progress() as observer, sweep_compiled_aside() if uses_dp else nullcontext():
+    endless = arguments.time_limit is None and arguments.gap is None
+    with progress(endless) as observer, sweep_compiled_aside() if uses_dp else nullcontext():
         result = solve(
             instance,
             arguments.method,
@@ -83,6 +85,7 @@ def run(arguments: Namespace) -> int:
             decomposition=decomposition,
             balanced=arguments.balanced,
             observer=observer,
+            gap=arguments.gap,
         )
     routes = result.routes() if arguments.routes and result.design is not None else None
     # Files come first, as the reader of standard output may go away. The result is shown even if one fails.
@@ -97,7 +100,7 @@ def run(arguments: Namespace) -> int:
         _write(result, routes, printed_as, None)
     if result.status == "infeasible":
         tell("--best-effort lowers the demands that cannot be met; --copies 2 lets a route be built twice")
-    return _EXITS[result.status]
+    return Exit.DONE if result.stopped_by == "gap limit" else _EXITS[result.status]
 
 
 def _formats(arguments: Namespace) -> tuple[str | None, str]:

@@ -50,18 +50,35 @@ def pieces_of(problem: Problem) -> list[Piece]:
 
 def solve_by_pieces(problem: Problem, solver: Solver, budget: Budget) -> Outcome:
     """No piece may take all the time from those behind it, but one cut short gets what they leave."""
-    pieces, outcomes = pieces_of(problem), []
-    for index, (piece, _) in enumerate(pieces):
-        is_last = index == len(pieces) - 1
-        outcomes.append(solver(piece, budget if is_last else budget.share(budget.remaining / 2)))
+    pieces = pieces_of(problem)
+    outcomes = [
+        with_fallback(piece, solver(piece, budget.share(budget.remaining / 2)), budget)
+        for piece, _ in pieces[:-1]
+    ]
+
+    def totals(without: int = -1) -> tuple[int, int]:
+        counted = [(pieces[i][0], outcome) for i, outcome in enumerate(outcomes) if i != without]
+        cost = sum(piece.cost_of(outcome.design) for piece, outcome in counted if outcome.design is not None)
+        return cost, sum(outcome.lower_bound for _, outcome in counted)
+
+    def beside_others(index: int) -> Outcome:
+        """Solve a piece with all the time that is left, and count the others towards the gap."""
+        with budget.beside(*totals(without=index)):
+            return with_fallback(pieces[index][0], solver(pieces[index][0], budget), budget)
+
+    if pieces:
+        outcomes.append(beside_others(len(pieces) - 1))
     for index, (piece, _) in enumerate(pieces[:-1]):
-        if not outcomes[index].is_optimal(piece) and 0 < budget.remaining < np.inf:
-            outcomes[index] = outcomes[index].combined(solver(piece, budget), piece)
+        if (
+            not outcomes[index].is_optimal(piece)
+            and 0 < budget.remaining < np.inf
+            and not budget.accepts(*totals())
+        ):
+            outcomes[index] = outcomes[index].combined(beside_others(index), piece)
 
     design = np.zeros(problem.m, np.bool_)
-    for index, (piece, edges) in enumerate(pieces):
-        outcomes[index] = with_fallback(piece, outcomes[index], budget)
-        design[edges] = outcomes[index].design
+    for (_, edges), outcome in zip(pieces, outcomes, strict=True):
+        design[edges] = outcome.design
     return Outcome(
         design,
         sum(outcome.lower_bound for outcome in outcomes),

@@ -39,7 +39,9 @@ def run(problem: Problem, kept: Design, options: Options, budget: Budget) -> tup
     core = problem if reduction is None else reduction.problem
 
     budget.observer.stage("planning")
-    outcome = with_fallback(core, _solve(core, options, budget), budget)
+    fixed = 0 if reduction is None else reduction.fixed_cost
+    with budget.beside(fixed, fixed):
+        outcome = with_fallback(core, _solve(core, options, budget), budget)
     notes: tuple[str, ...] = (
         summary.sizes(problem, core, options.method == "auto" and not budget.expired),
         summary.proof(core, outcome),
@@ -48,7 +50,7 @@ def run(problem: Problem, kept: Design, options: Options, budget: Budget) -> tup
         notes += (summary.TOO_WIDE,)
     assert outcome.design is not None
     design = outcome.design if reduction is None else reduction.lift(outcome.design)
-    bound = outcome.lower_bound + (0 if reduction is None else reduction.fixed_cost)
+    bound = outcome.lower_bound + fixed
     return dataclasses.replace(
         outcome, design=_tidied(problem, design, kept, budget), lower_bound=bound
     ), notes

@@ -1,6 +1,7 @@
 """What a saved design claims: its edges and its cost."""
 
 import re
+import warnings
 from collections.abc import Hashable, Iterator
 from decimal import Decimal
 from typing import Any
@@ -30,7 +31,7 @@ def read_design(file: File, instance: Instance) -> Design:
     kind = format_of(source)
     total = None
     if kind == "json":
-        claims, total = _json_claims(source)
+        claims, total = _json_claims(source, instance)
     elif kind == "graphml":
         claims = _network_claims(read_graphml(source))
     elif not source.is_zip and (value := _VALUE.match(source.text)):
@@ -64,7 +65,7 @@ def _claim(
     return Claim(None if number is None else int(number), ends, cost)
 
 
-def _json_claims(source: Source) -> tuple[list[Claim], Number | None]:
+def _json_claims(source: Source, instance: Instance) -> tuple[list[Claim], Number | None]:
     document = parse_json(source)
     edges = document.get("edges") if isinstance(document, dict) else None
     if not isinstance(edges, list) or not all(isinstance(edge, dict) for edge in edges):
@@ -74,6 +75,13 @@ def _json_claims(source: Source) -> tuple[list[Claim], Number | None]:
         raise source.error(f"format version {quoted(version)} is not known; this twdp reads {FORMAT_VERSION}")
     if not edges and document.get("status") in ("infeasible", "unknown"):
         raise VerificationError(f"{source.name} holds no design: its status is {document['status']}")
+    unchecked = {
+        "--failures sites": document.get("failures") == "sites" and instance.failures != "sites",
+        "--risks": document.get("risks") is True and instance.risks is None,
+        "--sources": bool(document.get("sources")) and not instance.sources,
+    }
+    if flags := " and ".join(flag for flag, is_missing in unchecked.items() if is_missing):
+        warnings.warn(f"{source.name} was made with {flags}, but is checked without", stacklevel=2)
     claims = []
     for edge in edges:
         has_ends = "u" in edge and "v" in edge
