@@ -7,7 +7,7 @@ whole class of mimicking networks, and can key a table where they would need an 
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from _twdp_runtime.jit import kernel
 from _twdp_runtime.lanes import LANES, aligned
 from sparsifiers.convert import checked_c, from_networkx
 from sparsifiers.cuts.flow import Flow, empty_flow, max_flow
-from sparsifiers.graph import Arcs, Indices, arcs_of
+from sparsifiers.graph import Arcs, Graph, Indices, arcs_of
 from sparsifiers.signatures import planes
 
 if TYPE_CHECKING:
@@ -44,6 +44,13 @@ def _cut_values(arcs: Arcs, flow: Flow, terminals: Indices, c: int, sides: Indic
         )
 
 
+def cut_values(graph: Graph, terminals: Indices, c: int) -> Words:
+    """The capped minimum cut around each subset of some distinct vertices, by the subset's bits."""
+    arcs, values = arcs_of(graph), np.zeros(1 << len(terminals), np.int64)
+    _cut_values(arcs, empty_flow(arcs), terminals, c, terminals.copy(), values)
+    return values
+
+
 @kernel
 def _glue_and_project(
     first: Words,
@@ -66,8 +73,8 @@ def _glue_and_project(
 
 
 def _in_order(terminals: Iterable[Hashable]) -> tuple[Hashable, ...]:
-    """One order for any labels, also of mixed types. Hashes of strings differ between processes."""
-    ordered = tuple(sorted(set(terminals), key=lambda label: (hash(label), repr(label))))
+    """By hash, which is all that equal labels must share. Unequal labels of one hash stay as they came."""
+    ordered = tuple(sorted(dict.fromkeys(terminals), key=hash))
     if len(ordered) > MAX_TERMINALS:
         raise ValueError(
             f"a signature has 2^k entries, so it takes at most {MAX_TERMINALS} terminals, not {len(ordered)}"
@@ -108,10 +115,7 @@ class Signature:
                 f"a signature on {len(ordered)} terminals with c = {c} would take over {MAX_BITS >> 23} MB"
             )
         labelled = from_networkx(G, c, capacity)
-        vertices, arcs = labelled.vertices(ordered, "terminal"), arcs_of(labelled.graph)
-        values = np.zeros(1 << len(ordered), np.int64)
-        _cut_values(arcs, empty_flow(arcs), vertices, c, vertices.copy(), values)
-        return _from_values(ordered, c, values)
+        return _from_values(ordered, c, cut_values(labelled.graph, labelled.vertices(ordered, "terminal"), c))
 
     @property
     def terminals(self) -> frozenset[Hashable]:
@@ -138,7 +142,9 @@ class Signature:
     def project(self, terminals: Iterable[Hashable]) -> Signature:
         """The signature of the same graph on some of its terminals."""
         nothing = Signature((), self._c, np.zeros(self._c, np.int64))
-        return self._combined(nothing, self._terminals, _in_order(terminals))
+        places = _places(terminals, self._terminals)
+        kept = tuple(label for i, label in enumerate(self._terminals) if places >> i & 1)
+        return self._combined(nothing, self._terminals, kept)
 
     def _combined(
         self, other: Signature, everything: tuple[Hashable, ...], kept: tuple[Hashable, ...]
@@ -146,28 +152,45 @@ class Signature:
         c, k = self._c, len(everything)
         result = np.empty(4 * (c << max(k - 6, 0)) + 6 * LANES, np.int64)
         own, others = _places(self._terminals, everything), _places(other._terminals, everything)
-        _glue_and_project(self._planes, own, other._planes, others, result, _places(kept, everything), c, k)
+        first, second = self._planes_like(everything), other._planes_like(everything)
+        _glue_and_project(first, own, second, others, result, _places(kept, everything), c, k)
         return Signature(kept, c, result[: c << max(len(kept) - 6, 0)].copy())
+
+    def _has_ties(self) -> bool:
+        return len(set(map(hash, self._terminals))) < len(self._terminals)
+
+    def _planes_like(self, order: tuple[Hashable, ...]) -> Words:
+        """The planes with ties between hashes broken as in `order`, which holds all the terminals."""
+        if not self._has_ties():
+            return self._planes
+        values, own = unpack(self._planes, self._c, len(self._terminals)), self.terminals
+        return _packed(values, self._c, self._terminals, [label for label in order if label in own])
+
+    def _is_comparable(self, other: Signature) -> bool:
+        return self._c == other._c and self.terminals == other.terminals
 
     def __ge__(self, other: Signature) -> bool:
         """Whether no cut is smaller than the other's. This is a partial order."""
         if not isinstance(other, Signature):
             return NotImplemented
-        if (self._terminals, self._c) != (other._terminals, other._c):
+        if not self._is_comparable(other):
             raise ValueError("only signatures with the same terminals and c can be compared")
-        return not (other._planes & ~self._planes).any()
+        return not (other._planes_like(self._terminals) & ~self._planes).any()
 
     def __gt__(self, other: Signature) -> bool:
         return self >= other and self != other
 
-    def _key(self) -> tuple[tuple[Hashable, ...], int, bytes]:
-        return self._terminals, self._c, self._planes.tobytes()
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Signature) and self._key() == other._key()
+        if not isinstance(other, Signature) or not self._is_comparable(other):
+            return False
+        return self._planes.tobytes() == other._planes_like(self._terminals).tobytes()
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        content = self._planes
+        if self._has_ties():
+            # How often each value occurs does not depend on the order of the terminals.
+            content = np.bincount(unpack(self._planes, self._c, len(self._terminals)))
+        return hash((self.terminals, self._c, content.tobytes()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_values, (self._terminals, self._c, unpack(self._planes, self._c, len(self._terminals)))
@@ -177,11 +200,11 @@ class Signature:
 
 
 def _places(labels: Iterable[Hashable], terminals: tuple[Hashable, ...]) -> int:
-    places = 0
+    places, place = 0, {label: i for i, label in enumerate(terminals)}
     for label in labels:
-        if label not in terminals:
+        if label not in place:
             raise ValueError(f"{label!r} is not a terminal of this signature")
-        places |= 1 << terminals.index(label)
+        places |= 1 << place[label]
     return places
 
 
@@ -191,10 +214,16 @@ def unpack(words: Words, c: int, k: int) -> Words:
     return bits.reshape(c, -1)[:, : 1 << k].sum(axis=0, dtype=np.int64)
 
 
-def _from_values(terminals: tuple[Hashable, ...], c: int, values: ArrayLike) -> Signature:
-    """`values[A]` is for the subset that holds `terminals[i]` where `A` has bit `i`."""
-    k, ordered = len(terminals), _in_order(terminals)
-    axes = [k - 1 - terminals.index(label) for label in reversed(ordered)]
+def _packed(values: ArrayLike, c: int, given: Sequence[Hashable], wanted: Sequence[Hashable]) -> Words:
+    """Planes on the terminals in the wanted order, from values on them in the given one."""
+    k, axis = len(given), {label: i for i, label in enumerate(reversed(given))}
+    cube = np.reshape(values, (2,) * k).transpose([axis[label] for label in reversed(wanted)])
     bits = np.zeros((c, max(1 << k, 64)), np.bool_)
-    bits[:, : 1 << k] = np.reshape(values, (2,) * k).transpose(axes).ravel() > np.arange(c)[:, None]
-    return Signature(ordered, c, np.packbits(bits, bitorder="little").view("<i8").astype(np.int64))
+    bits[:, : 1 << k] = cube.ravel() > np.arange(c)[:, None]
+    return np.packbits(bits, bitorder="little").view("<i8").astype(np.int64)
+
+
+def _from_values(terminals: tuple[Hashable, ...], c: int, values: ArrayLike) -> Signature:
+    """`values[A]` is for the subset that holds `terminals[i]` where `A` has bit `i`. Pickles call this."""
+    ordered = _in_order(terminals)
+    return Signature(ordered, c, _packed(values, c, terminals, ordered))

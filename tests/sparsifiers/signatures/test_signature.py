@@ -3,6 +3,7 @@ import pickle
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from sparsifiers import Signature
@@ -79,3 +80,49 @@ def test_errors_name_the_cause():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+# Each row spells one label in several ways. The first three rows share a hash, as do later pairs of rows.
+SPELLINGS = [
+    (-1, np.int64(-1), -1.0),
+    (-2, np.int32(-2), -2.0),
+    (-(2**61) - 1,),
+    (1, True, 1.0, np.uint8(1)),
+    (2**61,),
+    ((-1, 1), (np.int64(-1), True)),
+    ((-2, 1), (-2.0, np.int64(1))),
+    (frozenset([-1, 7]), frozenset([7.0, np.int64(-1)])),
+    (frozenset([-2, 7]), frozenset([7, -2.0])),
+    ("a", np.str_("a")),
+]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_spelling_and_order_of_labels_do_not_matter(seed):
+    rng = random.Random(seed)
+
+    def spelt(vertices):
+        return [rng.choice(SPELLINGS[v]) for v in rng.sample(list(vertices), len(vertices))]
+
+    def of(graph, terminals):
+        named = nx.empty_graph(spelt(graph), nx.MultiGraph)
+        named.add_edges_from((SPELLINGS[u][0], SPELLINGS[v][0]) for u, v in graph.edges())
+        return Signature.of(named, spelt(terminals), 4)
+
+    sides = [rng.sample(range(len(SPELLINGS)), rng.randint(2, 7)) for _ in range(2)]
+    graphs = [random_graph(rng, side) for side in sides]
+    union = nx.empty_graph({*sides[0], *sides[1]}, nx.MultiGraph)
+    union.add_edges_from([*graphs[0].edges(), *graphs[1].edges()])
+    glued, kept = of(graphs[0], sides[0]).glue(of(graphs[1], sides[1])), rng.sample(list(union), 2)
+    assert len({glued, of(union, union), pickle.loads(pickle.dumps(glued))}) == 1
+    assert of(union, sides[0]) >= of(graphs[0], sides[0])
+    for terminals in (kept, sides[0]):
+        projected = glued.project(spelt(terminals))
+        assert len({projected, of(union, terminals)}) == 1
+        assert projected[spelt(terminals[:1])] == by_definition(union, terminals, terminals[:1], 4)
+
+
+def test_labels_of_one_hash_are_told_apart():
+    first, second = (Signature.of(nx.path_graph(path), path, 2) for path in ([-2, -1, 5], [-1, -2, 5]))
+    assert first != second and not first >= second
+    assert first.project([np.int64(-1), -2, 5])[{-1}] == first[{-1}] == 2
