@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from decompositions.build import decompose as decompose
     from decompositions.decomposition import (
         InvalidDecomposition as InvalidDecomposition,
+        NiceDecomposition as NiceDecomposition,
         TreeDecomposition as TreeDecomposition,
     )
     from decompositions.dynamic import DynamicProgram as DynamicProgram, Step as Step
@@ -22,7 +23,7 @@ __all__, __getattr__, __dir__ = lazily(
     __name__,
     {
         ".build": "decompose",
-        ".decomposition": "InvalidDecomposition TreeDecomposition",
+        ".decomposition": "InvalidDecomposition NiceDecomposition TreeDecomposition",
         ".dynamic": "DynamicProgram Step",
         ".files": "read_gr read_td write_gr write_td",
     },

@@ -11,6 +11,7 @@ from decompositions.bags import Bags, bags_from_lists
 from decompositions.labels import Numbered, numbered
 from decompositions.reshaping import shape
 from decompositions.reshaping.balance import balance
+from decompositions.reshaping.nice import nice
 from decompositions.validation import first_fault, tree_fault
 
 if TYPE_CHECKING:
@@ -55,6 +56,15 @@ class TreeDecomposition:
     def parent(self) -> list[int]:
         return self._arrays.parent.tolist()
 
+    @cached_property
+    def children(self) -> list[list[int]]:
+        """The indices of the bags right below each bag."""
+        children: list[list[int]] = [[] for _ in self.parent]
+        for node, above in enumerate(self.parent):
+            if above >= 0:
+                children[above].append(node)
+        return children
+
     @property
     def width(self) -> int:
         """The size of the largest bag, less one."""
@@ -78,6 +88,19 @@ class TreeDecomposition:
         """Two children at each inner node, width at most 3w + 2, and height at most 4·log2(n) + 8."""
         return from_arrays(balance(self._arrays), self._labels, self.lower_bound)
 
+    def nice(self) -> "NiceDecomposition":
+        """The same width, with empty leaves and root, and only introduce, forget and join nodes between.
+
+        Examples:
+            >>> td = TreeDecomposition(["ab", "bc"], [-1, 0]).nice()
+            >>> list(zip(td.kind, td.vertex))[:4]
+            [('leaf', None), ('introduce', 'b'), ('introduce', 'c'), ('forget', 'c')]
+        """
+        result = NiceDecomposition.__new__(NiceDecomposition)
+        result._arrays, result._labels = nice(self._arrays), self._labels
+        result.lower_bound = self.lower_bound
+        return result
+
     def validate(self, graph: "nx.Graph") -> None:
         """Raise InvalidDecomposition unless this is a decomposition of `graph`."""
         checked_arrays(self, numbered(graph))
@@ -93,7 +116,39 @@ class TreeDecomposition:
 
     def __repr__(self) -> str:
         width = f"width {self.width}{' (optimal)' if self.optimal else ''}"
-        return f"<TreeDecomposition: {width}, height {self.height}, bags {len(self._arrays.parent)}>"
+        return f"<{type(self).__name__}: {width}, height {self.height}, bags {len(self._arrays.parent)}>"
+
+
+class NiceDecomposition(TreeDecomposition):
+    """What `TreeDecomposition.nice` returns. Children come before their parents, so the root is last."""
+
+    def __init__(self, bags: Iterable[Iterable[Hashable]], parent: Sequence[int]) -> None:
+        raise TypeError("make a nice decomposition with TreeDecomposition(bags, parent).nice()")
+
+    @cached_property
+    def kind(self) -> list[str]:
+        """For each node "leaf", "introduce", "forget" or "join".
+
+        A leaf is empty. An introduce node has one vertex more than its only child, and a forget node one
+        fewer. A join node has two children with its own bag.
+        """
+        size, kinds = np.diff(self._arrays.start).tolist(), {1: "introduce", -1: "forget", 0: "join"}
+        return [kinds[size[t] - size[below[0]]] if below else "leaf" for t, below in enumerate(self.children)]
+
+    @cached_property
+    def vertex(self) -> list[Hashable]:
+        """The vertex that each node introduces or forgets, and None at leaves and joins."""
+        return [
+            next(iter(bag ^ self.bags[below[0]])) if len(below) == 1 else None
+            for bag, below in zip(self.bags, self.children, strict=True)
+        ]
+
+    def to_networkx(self) -> "nx.Graph":
+        """The tree on the bags' indices, with the node attributes "bag", "kind" and "vertex"."""
+        tree = super().to_networkx()
+        for node, data in tree.nodes(data=True):
+            data.update(kind=self.kind[node], vertex=self.vertex[node])
+        return tree
 
 
 def from_arrays(arrays: Bags, labels: Sequence[Hashable], lower_bound: int = -1) -> TreeDecomposition:

@@ -1,5 +1,7 @@
 import itertools
+import math
 import random
+from collections import Counter
 
 import networkx as nx
 import pytest
@@ -48,8 +50,12 @@ def test_against_exhaustive_search(seed):
     graph = nx.empty_graph(rng.randint(0, 8), nx.MultiGraph)
     for _ in range(2 * len(graph)):
         graph.add_edge(*rng.choices(list(graph), k=2), price=rng.choice([None, *range(-2, 6)]))
-    prices = {price(graph, colours) for colours in itertools.product((0, 1), repeat=len(graph))} - {None}
-    for program, td in (Colouring(), None), (KeyedColouring(), decompose(graph).balanced()):
+    prices = Counter(price(graph, colours) for colours in itertools.product((0, 1), repeat=len(graph)))
+    del prices[None]
+    low = decompose(graph).balanced()
+    for program, td in (Colouring(), None), (KeyedColouring(), low), (KeyedColouring(), low.nice()):
+        assert program.count(graph, td) == prices.total()
+        assert list(program.count_by_cost(graph, td).items()) == sorted(prices.items())
         solution = program.minimize(graph, td)
         assert (solution is None) == (not prices)
         if prices:
@@ -61,3 +67,10 @@ def test_a_long_path_needs_no_recursion():
     graph = nx.path_graph(20_000)
     nx.set_edge_attributes(graph, -1, "price")
     assert KeyedColouring().minimize(graph).cost == -19_999
+
+
+def test_counts_are_exact_beyond_64_bits():
+    graph = nx.disjoint_union(nx.path_graph(70), nx.empty_graph(3))
+    nx.set_edge_attributes(graph, 1, "price")
+    assert KeyedColouring().count(graph) == 2**73
+    assert KeyedColouring().count_by_cost(graph) == {k: 16 * math.comb(69, k) for k in range(70)}
