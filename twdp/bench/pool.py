@@ -8,8 +8,8 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from functools import cache
 from numbers import Integral
@@ -99,29 +99,43 @@ def run_on_worker(job: Job) -> Ending:
     return _hosts_of(os.getpid()).run(job)
 
 
-def endings(
-    jobs: Sequence[Job], executor: Executor | None, workers: int | None
-) -> Generator[tuple[int, Ending], None, None]:
-    """Each job's index and ending, as they finish. Without an executor, `workers` run at a time here."""
+@contextlib.contextmanager
+def submitter(
+    executor: Executor | None, workers: int | None, most: int
+) -> Iterator[Callable[[Job], Future[Ending]]]:
+    """A function that starts a job, for up to `most` jobs. Those still open at the end of the block are ended.
+
+    Without an executor, `workers` run at a time here.
+    """
     if workers is not None and executor is not None:
         raise InputError("give either jobs or an executor, whose own workers set how many run at a time")
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise InputError(f"jobs must be a whole number of at least 1, not {workers!r}")
-    workers = max(min(workers or 1, len(jobs)), 1)
+    neighbours = max(min(workers or 1, most), 1)
     with contextlib.ExitStack() as stack:
-        run: Callable[[Job], Ending] = run_on_worker
-        if executor is None:
-            executor = stack.enter_context(ThreadPoolExecutor(workers))
-            run = stack.enter_context(contextlib.closing(Hosts())).run
-            jobs = [replace(job, neighbours=workers) for job in jobs]
-        futures = {}
-        for index, job in enumerate(jobs):
-            future = executor.submit(run, job)
-            futures[future] = index
+        pool = executor or stack.enter_context(ThreadPoolExecutor(neighbours))
+        run = run_on_worker if executor else stack.enter_context(contextlib.closing(Hosts())).run
+
+        def submit(job: Job) -> Future[Ending]:
+            future = pool.submit(run, job if executor else replace(job, neighbours=neighbours))
             stack.callback(future.cancel)
+            return future
+
+        yield submit
+
+
+def ending_of(future: Future[Ending]) -> Ending:
+    try:
+        return future.result()
+    except Exception as error:
+        return Ending("lost", f"{type(error).__name__}: {error}")
+
+
+def endings(
+    jobs: Sequence[Job], executor: Executor | None, workers: int | None
+) -> Generator[tuple[int, Ending], None, None]:
+    """Each job's index and ending, as they finish."""
+    with submitter(executor, workers, len(jobs)) as submit:
+        futures = {submit(job): index for index, job in enumerate(jobs)}
         for future in as_completed(futures):
-            try:
-                ending = future.result()
-            except Exception as error:
-                ending = Ending("lost", f"{type(error).__name__}: {error}")
-            yield futures[future], ending
+            yield futures[future], ending_of(future)

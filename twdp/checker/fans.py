@@ -9,9 +9,10 @@ vertex must then survive one failure less.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,7 @@ class Fans:
         is_sink[2 * np.array(ends, np.intp) + 1] = 1
         via, queue = np.full((2, 2 * n), -1, np.int32)
         used = np.empty(2 * min(most, m) * min(n, m) + 1, np.int32)
-        self._convert: Any = np.ndarray.tolist if plain else np.asarray
+        self._convert: Callable[[Any], Any] = methodcaller("tolist") if plain else np.asarray
         self._lists = tuple(
             map(self._convert, (start, np.argsort(origin, kind="stable").astype(np.int32), target, is_risky))
         )

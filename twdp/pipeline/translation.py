@@ -21,7 +21,7 @@ def problem_of(instance: Instance) -> tuple[Problem, NDArray[np.intp]]:
     fragile[list(instance.protected)] = False
     root, feeders = instance.root, np.empty(0, np.int32)
     if instance.sources:
-        sources, image, root = np.array(instance.sources), np.arange(n), n
+        sources, image, root = np.array(instance.sources, np.int32), np.arange(n, dtype=np.int32), n
         image[sources[~fragile[sources]]] = root
         tail, head, demand, fragile = (
             image[tail],
