@@ -1,9 +1,12 @@
+import functools
+
 import highspy
 import numpy as np
 import psutil
 import pyscipopt
 import pytest
 
+from tests.failures import cheapest, random_failure_problem, survives
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
 from tests.twdp.methods.test_heuristic import grid_problem, meets_demands
 from twdp.budget import Budget, Observer
@@ -16,6 +19,20 @@ from twdp.pipeline.translation import problem_of
 from twdp.problem import make_problem
 
 every_solver = pytest.mark.parametrize("solver", [ilp, flow, maxsat, narrowing], ids=lambda m: m.__name__)
+MODELS = [
+    {"sites": True},
+    {"sites": True, "all_pairs": True},
+    {"sites": False, "risks": True},
+    {"sites": True, "risks": True},
+    {"sites": True, "risks": True, "all_pairs": True},
+]
+
+
+@functools.cache
+def failure_cases():
+    """Problems of every failure model, with their optima."""
+    problems = [random_failure_problem(seed, **model, max_edges=12) for model in MODELS for seed in range(16)]
+    return [(problem, cheapest(problem)) for problem in problems]
 
 
 @pytest.fixture
@@ -43,6 +60,14 @@ def test_finds_the_optimum_without_the_heuristic(solver, no_heuristic):
     for seed in range(100, 250):
         problem = random_problem(seed)
         assert_optimal(problem, solver.solve(problem, Budget()), exhaustive_optimum(problem), seed)
+
+
+@every_solver
+def test_finds_the_optimum_under_every_failure_model(solver, no_heuristic):
+    for case, (problem, optimum) in enumerate(failure_cases()):
+        outcome = solver.solve(problem, Budget())
+        assert survives(problem, outcome.design), case
+        assert problem.cost_of(outcome.design) == outcome.lower_bound == optimum, case
 
 
 @every_solver
@@ -157,6 +182,16 @@ def test_another_solver_finds_the_optimum_of_an_export(extension, tmp_path):
         assert model.getObjVal() == pytest.approx(exhaustive_optimum(problem) / 100 - 2.5), seed
         values = {variable.name: model.getVal(variable) for variable in model.getVars()}
         assert is_feasible(problem, np.array([values[name] > 0.5 for name in names])), seed
+
+
+def test_an_export_holds_the_failure_model(tmp_path):
+    for case, (problem, optimum) in enumerate(failure_cases()):
+        flow.export(problem, tmp_path / "model.mps")
+        model = pyscipopt.Model()
+        model.hideOutput()
+        model.readProblem(str(tmp_path / "model.mps"))
+        model.optimize()
+        assert model.getObjVal() == pytest.approx(optimum), case
 
 
 def test_an_export_names_edges_by_position(tmp_path):

@@ -3,18 +3,19 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from tests.failures import all_designs, failure_sets, groups_of, random_failure_problem
 from tests.oracle import cut_constraints, exhaustive_optimum, random_problem
-from tests.twdp.methods.test_baselines import assert_optimal
+from tests.twdp.methods.test_baselines import MODELS, assert_optimal
 from tests.twdp.methods.test_heuristic import grid_problem, meets_demands
 from twdp.budget import Budget
 from twdp.methods import dp, heuristic
 from twdp.methods.baselines import ilp
+from twdp.methods.cuts.certificate import certify
+from twdp.methods.cuts.rows import Rows
 from twdp.methods.lp import narrowing, relaxation, windows
 from twdp.methods.lp.bracket import Bracket
-from twdp.methods.lp.certificate import certify
 from twdp.methods.lp.cutting_planes import CuttingPlanes
 from twdp.methods.lp.formulation import Formulation
-from twdp.methods.lp.rows import Rows
 from twdp.methods.lp.separation import Separator
 from twdp.problem import make_problem
 
@@ -29,6 +30,12 @@ def minimal_designs(problem):
     feasible = (designs @ leaving.T >= required).all(axis=1)
     smaller = np.arange(len(designs))[:, None] ^ (1 << np.arange(problem.m))
     return designs[feasible & ~(feasible[smaller] & (designs == 1)).any(axis=1)] == 1
+
+
+def minimal_survivors(problem):
+    designs = all_designs(problem)
+    masks = designs @ (1 << np.arange(problem.m))
+    return designs[~(np.isin(masks[:, None] ^ (1 << np.arange(problem.m)), masks) & designs).any(axis=1)]
 
 
 def columns_of(formulation, design):
@@ -67,6 +74,52 @@ def test_every_row_holds_for_every_minimal_design():
             for rows in pool, separator.violated(values), parity:
                 assert rows.size == 0 or all(rows.slack(point).min() >= 0 for point in points)
     assert parity_rows > 20
+
+
+@pytest.mark.parametrize("model", MODELS, ids=str)
+def test_every_row_holds_for_every_minimal_design_that_survives(model):
+    random = np.random.default_rng(0)
+    for seed in range(15):
+        problem = random_failure_problem(seed, **model, max_vertices=6, max_edges=10)
+        formulation = Formulation(problem)
+        separator = Separator(formulation, Budget())
+        points = [columns_of(formulation, design) for design in minimal_survivors(problem)]
+        for _ in range(4):
+            values = random.integers(0, 3, formulation.size) / 2
+            pool = separator.violated(values)
+            for rows in pool, separator.parity_rows(pool, values):
+                assert rows.size == 0 or all(rows.slack(point).min() >= 0 for point in points), seed
+
+
+def misses_a_cut(problem, core):
+    """By the definition: some failures, and a set of the vertices left, that `core` leaves short."""
+    model, sides = problem.failures, subsets(problem.n) == 1
+    fragile, demand = np.flatnonzero(model.fragile).tolist(), problem.demand * (problem.demand > 1)
+    for size, edges, vertices in failure_sets(0, fragile, groups_of(model.risks), problem.c - 1):
+        alive = ~np.isin(np.arange(problem.n), list(vertices))
+        usable = alive[problem.tail] & alive[problem.head] & ~np.isin(np.arange(problem.m), list(edges))
+        inside, outside = ((side * alive * demand).max(axis=1) for side in (sides, ~sides))
+        needed = np.minimum(inside, outside) if model.all_pairs else inside * ~sides[:, problem.root]
+        if ((sides[:, problem.tail] != sides[:, problem.head]) @ (core * usable) < needed - size).any():
+            return True
+    return False
+
+
+@pytest.mark.parametrize("model", MODELS, ids=str)
+def test_separation_is_exact_for_fractions_under_failures(model):
+    random, verdicts = np.random.default_rng(0), []
+    for seed in range(25):
+        problem = random_failure_problem(seed, **model)
+        formulation = Formulation(problem)
+        for most in 6, 9, 14:
+            values = np.ones(formulation.size)
+            values[: problem.m] = np.minimum(random.integers(1, most, problem.m) / 4, 1)
+            cuts = Separator(formulation, Budget()).cuts(values)
+            cuts = cuts.select(np.maximum.reduceat(cuts.column, cuts.start[:-1]) < problem.m)
+            verdicts.append(misses_a_cut(problem, values[: problem.m]))
+            assert cuts.size > 0 if verdicts[-1] else cuts.size == 0 or 1 in problem.demand, seed
+            assert cuts.size == 0 or cuts.slack(values).max() < 0, seed
+    assert 10 < sum(verdicts) < len(verdicts) - 10
 
 
 def test_separation_finds_a_cut_exactly_when_one_is_violated():

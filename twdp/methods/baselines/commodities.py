@@ -3,19 +3,26 @@
 Terminals are ranked by falling demand, and each draws its flow from the root and all earlier terminals. The
 first terminal inside any cut then draws across it, so the bound is that of flows from the root alone. But
 paths are shorter, and a commodity needs no variables beyond its sources.
+
+A fragile vertex passes one unit. A terminal has one more commodity, of less demand, for each group or pair of
+groups that may fail on its way.
 """
 
+from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from _twdp_runtime.adjacency import Ints
 from _twdp_runtime.jit import inline, kernel
 from twdp.budget import Budget
 from twdp.errors import TooLargeError
-from twdp.methods.heuristic.routing import ranked_terminals
-from twdp.methods.lp.formulation import Formulation, Network
-from twdp.methods.lp.rows import NO_ROWS, RowBuffer, Rows, close, put, row_buffer, stack
+from twdp.methods.cuts.flows import Cuts
+from twdp.methods.cuts.network import NO_COLUMN, SITE, Network
+from twdp.methods.cuts.rows import NO_ROWS, RowBuffer, Rows, close, put, row_buffer, stack
+from twdp.methods.lp.formulation import Formulation
 
 _MOST_FLOWS = 4_000_000
 
@@ -28,58 +35,84 @@ class FlowModel(NamedTuple):
 
 
 class _Commodity(NamedTuple):
-    is_source: NDArray[np.bool_]
-    is_reached: NDArray[np.bool_]
-    reached: NDArray[np.int32]
-    flow: NDArray[np.int32]
-    """By slot, the column of the flow from the neighbour, or −1."""
+    network: Network
+    vertices: Ints
+    """The terminal, and all that lie between it and the sources."""
+    slots: Ints
+    """Those that have a flow, vertex by vertex."""
+    demand: int
+    arc_weight: int
 
 
 def flow_model(formulation: Formulation, budget: Budget, bytes_per_flow: int) -> FlowModel | None:
     """None if the budget ends first. Raises TooLargeError if the model is too large to build."""
-    problem, network = formulation.problem, formulation.network
-    terminals = ranked_terminals(problem, seed=0).tolist()
+    problem, families, flows = formulation.problem, formulation.cuts(), 0
     most = min(_MOST_FLOWS, max(budget.free_bytes // bytes_per_flow, 10_000))
+    for family in families:
+        for commodity in _commodities(family):
+            flows += len(commodity.slots)
+            if flows > most:
+                limit = "the limit" if most == _MOST_FLOWS else "what fits in memory"
+                raise TooLargeError(
+                    f"the flow model for {np.count_nonzero(problem.demand):,} terminals and {problem.m:,} "
+                    f"edges would have over {most:,} variables, which is {limit}; use method auto or ilp"
+                )
 
-    commodity, flows = _new_commodity(problem.n, problem.m, problem.root), 0
-    for terminal in terminals:
-        flows += _reach(network, terminal, commodity)[1]
-        if flows > most:
-            limit = "the limit" if most == _MOST_FLOWS else "what fits in memory"
-            raise TooLargeError(
-                f"the flow model for {len(terminals) + 1:,} terminals and {problem.m:,} edges would have "
-                f"over {most:,} variables, which is {limit}; use method auto or ilp"
-            )
-
-    commodity, column = _new_commodity(problem.n, problem.m, problem.root), formulation.size
-    buffer, parts = row_buffer(12 * problem.m), [NO_ROWS]
-    for terminal in terminals:
-        if budget.expired:
-            return None
-        vertices, count = _reach(network, terminal, commodity)
-        _write(network, commodity, vertices, column, buffer)
-        parts.append(buffer.take())
-        column += count
+    column, parts = formulation.size, [NO_ROWS]
+    for family in families:
+        flow = np.full(len(family.network.twin), NO_COLUMN, np.int32)
+        buffer = row_buffer(6 * len(flow))
+        for commodity in _commodities(family):
+            if budget.expired:
+                return None
+            flow[commodity.slots] = column + np.arange(len(commodity.slots))
+            _write(commodity, flow, buffer)
+            parts.append(buffer.take())
+            flow[commodity.slots], column = NO_COLUMN, column + len(commodity.slots)
     return FlowModel(stack(*parts), flows)
 
 
-def _new_commodity(n: int, m: int, root: int) -> _Commodity:
-    is_source = np.arange(n) == root
-    return _Commodity(is_source, np.zeros(n, np.bool_), np.empty(n, np.int32), np.full(2 * m, -1, np.int32))
+def _commodities(family: Cuts) -> Iterator[_Commodity]:
+    """Each is valid only until the next."""
+    network, groups, weight = family.network, family.groups, family.arc_weight
+    is_source, is_reached = family.is_source.copy(), np.zeros_like(family.is_source)
+    vertices, slots = np.empty_like(network.outlet), np.empty_like(network.twin)
+    for terminal in family.ranked(np.random.default_rng(0)).tolist():
+        size, flows = _reach(network, terminal, is_source, is_reached, vertices, slots)
+        demand = 1 if weight else int(family.demand[terminal])
+        whole = _Commodity(network, vertices[:size], slots[:flows], demand, weight)
+        yield whole
+        if len(groups.start) > 1:
+            met = np.unique(
+                groups.of[np.isin(np.repeat(np.arange(len(slots)), np.diff(groups.first)), whole.slots)]
+            )
+            members = [groups.slots[groups.start[group] : groups.start[group + 1]] for group in met]
+            for count in range(1, demand):
+                for failed in combinations(members, count):
+                    left = whole.slots[~np.isin(whole.slots, np.concatenate(failed))]
+                    yield whole._replace(slots=left, demand=demand - count)
 
 
 @kernel
-def _reach(network: Network, terminal: int, commodity: _Commodity) -> tuple[int, int]:
-    """List the vertices between `terminal` and the sources, and make it one. Count them and their flows."""
-    is_source, is_reached, reached, _ = commodity
+def _reach(
+    network: Network,
+    terminal: int,
+    is_source: NDArray[np.bool_],
+    is_reached: NDArray[np.bool_],
+    reached: Ints,
+    slots: Ints,
+) -> tuple[int, int]:
+    """List and count the vertices and slots between `terminal` and the sources, and make it one."""
     reached[0], is_reached[terminal], done, size, flows = terminal, True, 0, 1, 0
     while done < size:
         vertex, done = reached[done], done + 1
         for slot in range(network.start[vertex], network.start[vertex + 1]):
             other = network.neighbour[slot]
-            flows += other != terminal
-            if not is_source[other] and not is_reached[other]:
-                is_reached[other], reached[size], size = True, other, size + 1
+            is_arc = network.core[slot] != NO_COLUMN or network.inward[slot] != NO_COLUMN
+            if is_arc and other != network.outlet[terminal]:
+                slots[flows], flows = slot, flows + 1
+                if not is_source[other] and not is_reached[other]:
+                    is_reached[other], reached[size], size = True, other, size + 1
     for i in range(size):
         is_reached[reached[i]] = False
     is_source[terminal] = True
@@ -87,37 +120,25 @@ def _reach(network: Network, terminal: int, commodity: _Commodity) -> tuple[int,
 
 
 @inline
-def _write_capacity(
-    network: Network, flow: NDArray[np.int32], slot: int, demand: int, rows: RowBuffer
-) -> None:
+def _write_capacity(network: Network, flow: Ints, slot: int, arc_weight: int, rows: RowBuffer) -> None:
     """A demand of 1 may use arcs. Any other uses core edges, in one direction at a time."""
-    back = flow[network.twin[slot]]
-    if flow[slot] > (-1 if demand == 1 else back):
+    back = NO_COLUMN if arc_weight else flow[network.twin[slot]]
+    if flow[slot] > back and network.core[slot] != SITE:
         put(rows, network.core[slot], np.int64(1))
-        put(rows, flow[slot], -network.arc_weight if demand == 1 else np.int64(-1))
-        if demand == 1:
-            put(rows, network.inward[slot], network.arc_weight)
-        else:
-            put(rows, back, np.int64(-1))
+        put(rows, network.inward[slot], arc_weight)
+        put(rows, flow[slot], -max(arc_weight, 1))
+        put(rows, back, np.int64(-1))
         close(rows, np.int64(0))
 
 
 @kernel
-def _write(network: Network, commodity: _Commodity, vertices: int, column: int, rows: RowBuffer) -> None:
-    """The rows of the commodity that was reached last, with its flows numbered from `column`."""
-    start, flow, reached = network.start, commodity.flow, commodity.reached[:vertices]
-    terminal, demand = reached[0], np.int64(network.demand[reached[0]])
-    for vertex in reached:
-        for slot in range(start[vertex], start[vertex + 1]):
-            if network.neighbour[slot] != terminal:
-                flow[slot], column = column, column + 1
-    for vertex in reached:
-        for slot in range(start[vertex], start[vertex + 1]):
+def _write(commodity: _Commodity, flow: Ints, rows: RowBuffer) -> None:
+    """`flow` has the column of each slot's flow."""
+    network = commodity.network
+    for vertex in commodity.vertices:
+        for slot in range(network.start[vertex], network.start[vertex + 1]):
             put(rows, flow[slot], np.int64(1))
             put(rows, flow[network.twin[slot]], np.int64(-1))
-        close(rows, demand * (vertex == terminal))
-        for slot in range(start[vertex], start[vertex + 1]):
-            _write_capacity(network, flow, slot, demand, rows)
-    for vertex in reached:
-        for slot in range(start[vertex], start[vertex + 1]):
-            flow[slot] = -1
+        close(rows, commodity.demand * (vertex == commodity.vertices[0]))
+        for slot in range(network.start[vertex], network.start[vertex + 1]):
+            _write_capacity(network, flow, slot, commodity.arc_weight, rows)

@@ -15,11 +15,11 @@ from twdp.errors import InputError
 from twdp.methods import heuristic
 from twdp.methods.baselines import mip
 from twdp.methods.baselines.commodities import FlowModel, flow_model
+from twdp.methods.cuts.certificate import Certificate, certify
+from twdp.methods.cuts.rows import NO_ROWS, Rows, Values, stack
 from twdp.methods.lp.bracket import Bracket
-from twdp.methods.lp.certificate import Certificate, certify
 from twdp.methods.lp.formulation import Formulation
 from twdp.methods.lp.relaxation import Relaxation
-from twdp.methods.lp.rows import NO_ROWS, Rows, Values, stack
 from twdp.methods.lp.separation import Separator
 from twdp.problem import Outcome, Problem
 

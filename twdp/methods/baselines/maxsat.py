@@ -14,9 +14,9 @@ from pysat.formula import WCNF
 from twdp.budget import Budget
 from twdp.errors import TooLargeError
 from twdp.methods import heuristic
+from twdp.methods.cuts.rows import Rows
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.formulation import Formulation
-from twdp.methods.lp.rows import Rows
 from twdp.methods.lp.separation import Separator
 from twdp.methods.lp.timeshare import TimeShare
 from twdp.problem import Outcome, Problem

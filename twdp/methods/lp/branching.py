@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model
 
+from twdp.methods.cuts.rows import NO_ROWS, Rows, Values, stack
 from twdp.methods.lp.cutting_planes import CuttingPlanes
-from twdp.methods.lp.rows import NO_ROWS, Rows, Values, stack
 
 _PROOF = "branch and cut"
 _MOST_TIES = 1000

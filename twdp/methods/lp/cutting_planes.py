@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from twdp.budget import Budget
 from twdp.methods import heuristic
+from twdp.methods.cuts.rows import NO_ROWS, Rows, Values
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.formulation import Formulation
 from twdp.methods.lp.relaxation import Relaxation
-from twdp.methods.lp.rows import NO_ROWS, Rows, Values
 from twdp.methods.lp.separation import Separator
 from twdp.methods.lp.timeshare import TimeShare
 

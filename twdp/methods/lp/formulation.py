@@ -9,32 +9,17 @@ down a tree. A vertex set S without the root, whose highest demand is d, needs
 
 Without demands of 1 this is the undirected cut model, and with no others the bidirected one. In between,
 `z / 2 + b` solves the model that orients every edge, so the bound is at least as strong as that model's.
+
+Where sites or groups fail, S needs `z(δ(S)) ≥ d − k` of the edges that outlive `k` such failures. Those paths
+join vertices of the core, so they never leave it, and the rest of a minimal design is still made of trees.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from _twdp_runtime.adjacency import adjacency
-from twdp.methods.lp.rows import Rows, Values
-from twdp.problem import Problem
-
-
-class Network(NamedTuple):
-    """Adjacency lists with the columns of each slot, or −1 where there is none."""
-
-    start: NDArray[np.int32]
-    neighbour: NDArray[np.int32]
-    twin: NDArray[np.int32]
-    """The same edge's slot at the neighbour."""
-    core: NDArray[np.int32]
-    inward: NDArray[np.int32]
-    """The arc from the neighbour."""
-    demand: NDArray[np.int32]
-    root: int
-    arc_weight: int
-    """An arc's coefficient beside a core edge's 1."""
+from twdp.methods.cuts.flows import Cuts
+from twdp.methods.cuts.network import groups_of, plain_network, split_network
+from twdp.methods.cuts.rows import Rows, Values
+from twdp.problem import NO_RISKS, Problem
 
 
 class Formulation:
@@ -50,14 +35,22 @@ class Formulation:
         self.core, self.forward, self.backward = columns = np.full((3, m), -1, np.int32)
         columns[exists] = np.arange(self.size)
 
-        start, neighbour, edge = adjacency(problem.n, problem.tail, problem.head)
-        pairs = np.argsort(edge).reshape(m, 2)
-        twin = np.empty(2 * m, np.int32)
-        twin[pairs] = pairs[:, ::-1]
-        inward = np.where(problem.tail[edge] == neighbour, self.forward[edge], self.backward[edge])
-        self.network = Network(
-            start, neighbour, twin, self.core[edge], inward, demand, int(problem.root), min(problem.c, 2)
-        )
+        self.network = plain_network(problem, self.core, columns[1:])
+        self.arc_weight = min(problem.c, 2)
+        """An arc's coefficient beside a core edge's 1."""
+
+    def cuts(self) -> list[Cuts]:
+        """The families of cuts that together decide whether a design is feasible."""
+        problem, network, families = self.problem, self.network, []
+        if problem.failures is not None and problem.failures.fragile.any():
+            network = split_network(problem, self.core, problem.failures.fragile)
+        groups = groups_of(network, NO_RISKS if problem.failures is None else problem.failures.risks)
+        for view in problem.rooted():
+            families.append(Cuts(network, groups, view.demand * (view.demand > 1), np.array([view.root]), 0))
+        single = (problem.demand == 1).astype(np.int32)
+        in_core = np.append(np.flatnonzero(problem.demand > 1), problem.root)
+        families.append(Cuts(self.network, groups_of(self.network), single, in_core, self.arc_weight))
+        return [family for family in families if len(family.terminals)]
 
     def without(self, values: Values) -> Rows:
         """The row that rules out a 0/1 point, and those that buy all it pays for."""

@@ -6,11 +6,11 @@ import numpy as np
 
 from _twdp_runtime.clock import now
 from twdp.budget import Budget
-from twdp.checker.connectivity import violated_cut
+from twdp.checker.problems import meets_demands
 from twdp.methods import dp
+from twdp.methods.cuts.rows import Values
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.cutting_planes import CuttingPlanes
-from twdp.methods.lp.rows import Values
 from twdp.methods.lp.search import search
 from twdp.methods.lp.timeshare import TimeShare, quiet_share
 from twdp.methods.lp.windows import Windows
@@ -88,8 +88,7 @@ class _Narrowing(CuttingPlanes):
             return
         self._tried_columns, self._tried_seconds = columns, seconds
         allowed, forced = (self.formulation.edge_values(chosen.astype(float)) > 0 for chosen in (~zero, one))
-        problem = self.bracket.problem
-        if violated_cut(problem.tail[allowed], problem.head[allowed], problem.root, problem.demand):
+        if not meets_demands(self.bracket.problem, allowed):
             self.bracket.prove(self.bracket.cost, "reduced-cost fixing")
         elif (outcome := self._solve_within(allowed, forced & allowed, seconds)) is not None:
             self.bracket.prove(self.bracket.cost, f"LP narrowing, then {outcome.proof}")

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twdp.budget import Budget
-from twdp.methods.lp.certificate import Certificate, certify
-from twdp.methods.lp.rows import NO_ROWS, Rows, stack
+from twdp.methods.cuts.certificate import Certificate, certify
+from twdp.methods.cuts.rows import NO_ROWS, Rows, stack
 
 _UNWATCHED_SECONDS = 0.5
 _IDLE_ROUNDS = 3

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twdp.budget import Budget
-from twdp.methods.first_order import Vector, iterate, side
+from twdp.methods.cuts.first_order import Vector, iterate, side
 from twdp.methods.steiner.dual_ascent import Dual, ascend, new_record
 from twdp.methods.steiner.paths import graph_of, reverse
 from twdp.methods.steiner.separation import violated_cuts

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from _twdp_runtime.jit import inline
+from _twdp_runtime.jit import borrowing_inline
 
 Values = NDArray[np.float64]
 """One number per column."""
@@ -74,7 +74,7 @@ def row_buffer(entries: int) -> RowBuffer:
     return RowBuffer(start, column, coefficient, lower, np.zeros(2, np.int64))
 
 
-@inline
+@borrowing_inline
 def put(buffer: RowBuffer, column: int, coefficient: int) -> None:
     """Add a term to the open row. Column −1 stands for a variable that is fixed at 0."""
     entry = buffer.filled[1]
@@ -83,7 +83,7 @@ def put(buffer: RowBuffer, column: int, coefficient: int) -> None:
         buffer.filled[1] += 1
 
 
-@inline
+@borrowing_inline
 def close(buffer: RowBuffer, lower: int) -> None:
     row, entry = buffer.filled[0], buffer.filled[1]
     if buffer.start[row] < entry < len(buffer.column):

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from _twdp_runtime.jit import kernel, subroutine
-from twdp.methods.lp.formulation import Network
-from twdp.methods.lp.rows import VIOLATION, RowBuffer, Values, close, put
+from _twdp_runtime.adjacency import Ints
+from _twdp_runtime.jit import borrowing, borrowing_kernel
+from twdp.methods.cuts.network import Network
+from twdp.methods.cuts.rows import VIOLATION, RowBuffer, Values, close, put
 
 
-@subroutine
+@borrowing
 def _write_star(
     network: Network,
     vertex: int,
@@ -26,12 +27,14 @@ def _write_star(
     close(rows, lower)
 
 
-@kernel
-def find_degree_rows(network: Network, values: Values, rows: RowBuffer) -> None:
-    """`values` ends with an extra 0 for the columns that do not exist."""
-    zero, one, arc, none = np.int64(0), np.int64(1), network.arc_weight, np.int64(-1)
-    for vertex in range(len(network.demand)):
-        if vertex == network.root or network.demand[vertex] >= 2:
+@borrowing_kernel
+def find_degree_rows(
+    network: Network, demand: Ints, root: int, arc: int, values: Values, rows: RowBuffer
+) -> None:
+    """`values` ends with an extra 0 for the columns that do not exist, and `arc` is an arc's weight."""
+    zero, one, none = np.int64(0), np.int64(1), np.int64(-1)
+    for vertex in range(len(demand)):
+        if vertex == root or demand[vertex] >= 2:
             continue
         core = inward = outward = most_core = 0.0
         heaviest = -1
@@ -48,7 +51,7 @@ def find_degree_rows(network: Network, values: Values, rows: RowBuffer) -> None:
                 network, vertex, (zero, -one, zero), np.int64(heaviest), (-one, -one, zero), -one, rows
             )
         # Only terminals are leaves.
-        if network.demand[vertex] == 0 and outward < inward - VIOLATION:
+        if demand[vertex] == 0 and outward < inward - VIOLATION:
             _write_star(network, vertex, (zero, -one, one), none, (zero, zero, zero), zero, rows)
         # The ends of a bought edge have a parent or two core edges.
         for slot in range(network.start[vertex], network.start[vertex + 1]):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from twdp.methods.lp.rows import Rows, Values
+from twdp.methods.cuts.rows import Rows, Values
 
 
 class Certificate(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from _twdp_runtime.intrinsics import lowest_bit, popcount
 from _twdp_runtime.jit import inline, kernel
-from twdp.methods.lp.rows import NO_ROWS, VIOLATION, RowBuffer, Rows, Values, close, put
+from twdp.methods.cuts.rows import NO_ROWS, VIOLATION, RowBuffer, Rows, Values, close, put
 
 Bits = NDArray[np.int64]
 
