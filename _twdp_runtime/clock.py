@@ -3,14 +3,18 @@
 It stands still while Numba compiles or loads a kernel, so that the first run is as good as any other.
 """
 
+from __future__ import annotations
+
 import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 listeners: list[Callable[[bool], None]] = []
 """Each hears True when the clock stops, and False when it goes on."""
@@ -39,6 +43,15 @@ def hold(change: int) -> None:
             _pauses = _pauses[0] + paused_for(), time.perf_counter() if _depth else math.inf
             for listener in listeners:
                 listener(was_running)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    hold(1)
+    try:
+        yield
+    finally:
+        hold(-1)
 
 
 class Deadline:

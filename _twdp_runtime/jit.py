@@ -1,80 +1,116 @@
-"""Numba decorators with this project's options.
+"""The decorators that mark functions for Numba, which is not imported until one of them is called.
 
 The `borrowing` ones are for functions that allocate no array and return none. They skip reference counting,
 which otherwise takes half the time of a search that passes tuples of arrays on.
 """
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import update_wrapper
 from typing import Any
 
-from numba import njit
-from numba.core import event
+from _twdp_runtime import clock
 
-from _twdp_runtime import cache, clock, linking
+Function = Callable[..., Any]
 
-Kernel = Callable[..., Any]
+KERNELS: dict[str, "Kernel"] = {}
+"""Those of all imported modules, by name."""
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+watchers: list[Callable[["Kernel", Any], AbstractContextManager[object]]] = []
+"""Each is entered with a kernel and argument types, while a call from Python loads or compiles them."""
 
-
-def kernel(function: Kernel, **options: Any) -> Kernel:
-    """Compile a function that Python calls, and cache it on disk wherever a cache folder is writable."""
-    compiled: Any = njit(**_OPTIONS, **options)(function)
-    compiled._cache = cache.KernelCache(compiled)
-    build = compiled._compiler.compile
-    compiled._compiler.compile = linking.whole_kernels()(build)
-    return compiled
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_lock = threading.RLock()
 
 
-def subroutine(function: Kernel, **options: Any) -> Kernel:
-    """Compile a function that only kernels call. It builds faster, and calling it from Python crashes."""
-    options["no_cpython_wrapper"] = True
-    return njit(**_OPTIONS, **options)(function)
+class Subroutine:
+    """A function that kernels call as machine code. From Python it runs as it is written."""
+
+    def __init__(self, function: Function, **options: Any) -> None:
+        update_wrapper(self, function)
+        self.py_func, self.targetoptions = function, _OPTIONS | options
+        self.name = f"{function.__module__}.{function.__qualname__}"
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.py_func(*arguments, **keywords)
+
+    @property
+    def dispatcher(self) -> Any:
+        """Numba's object for the function."""
+        if self._dispatcher is None:
+            with clock.paused(), _lock:
+                from _twdp_runtime.compiler.dispatch import dispatcher_of
+
+                self._dispatcher = self._dispatcher or dispatcher_of(self)
+        return self._dispatcher
+
+    @property
+    def signatures(self) -> list[Any]:
+        """The argument types for which this process holds machine code."""
+        return [] if self._dispatcher is None else self._dispatcher.signatures
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.dispatcher._numba_type_
 
 
-def inline(function: Kernel, **options: Any) -> Kernel:
-    """Compile a subroutine that is always inlined, so that constant arguments specialise it."""
+class Kernel(Subroutine):
+    """A function that Python calls as machine code, which is kept on disk. `py_func` runs it uncompiled."""
+
+    def __init__(self, function: Function, **options: Any) -> None:
+        super().__init__(function, **options)
+        while self.name in KERNELS:  # One factory may make several.
+            self.name += "+"
+        KERNELS[self.name] = self
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self._dispatcher or self.dispatcher)(*arguments, **keywords)
+
+    @contextmanager
+    def fetching(self, signature: Any) -> Iterator[None]:
+        with ExitStack() as stack:
+            for watcher in watchers.copy():
+                stack.enter_context(watcher(self, signature))
+            yield
+
+
+@contextmanager
+def watching(watcher: Callable[[Kernel, Any], AbstractContextManager[object]]) -> Iterator[None]:
+    watchers.append(watcher)
+    try:
+        yield
+    finally:
+        watchers.remove(watcher)
+
+
+def kernel(function: Function) -> Kernel:
+    return Kernel(function)
+
+
+def subroutine(function: Function, **options: Any) -> Subroutine:
+    """It builds faster than a kernel."""
+    return Subroutine(function, no_cpython_wrapper=True, **options)
+
+
+def inline(function: Function, **options: Any) -> Subroutine:
+    """A subroutine that is always inlined, so that constant arguments specialise it."""
     return subroutine(function, forceinline=True, **options)
 
 
-def borrowing_kernel(function: Kernel) -> Kernel:
-    return kernel(function, _nrt=False)
+def borrowing_kernel(function: Function) -> Kernel:
+    return Kernel(function, _nrt=False)
 
 
-def borrowing(function: Kernel) -> Kernel:
+def borrowing(function: Function) -> Subroutine:
     return subroutine(function, _nrt=False)
 
 
-def borrowing_inline(function: Kernel) -> Kernel:
+def borrowing_inline(function: Function) -> Subroutine:
     return inline(function, _nrt=False)
 
 
-def spliced(function: Kernel) -> Kernel:
-    """Copy a step into its caller before typing. Each real level above a large callee compiles that again."""
+def spliced(function: Function) -> Subroutine:
+    """A step that is copied into its caller before typing."""
     return subroutine(function, inline="always", _nrt=False)
-
-
-class _Listener(event.Listener):
-    def __init__(self, on_start: Callable[[Any], object], on_end: Callable[[], object] = tuple) -> None:
-        self._on_start, self._on_end = on_start, on_end
-
-    def on_start(self, started: event.Event) -> None:
-        self._on_start(started.data)
-
-    def on_end(self, ended: event.Event) -> None:
-        self._on_end()
-
-
-event.register("numba:compiler_lock", _Listener(lambda _: clock.hold(1), lambda: clock.hold(-1)))
-
-
-def on_first_compilation(action: Callable[[bool], None]) -> AbstractContextManager[None]:
-    """Call `action` once, with whether results are cached. Loading from the cache raises no such event."""
-    pending = [action]
-
-    def notice(data: Any) -> None:
-        if pending and data["dispatcher"].py_func.__module__.split(".")[0] != "numba":
-            pending.pop()(cache.folder() is not None)
-
-    return event.install_listener("numba:compile", _Listener(notice))

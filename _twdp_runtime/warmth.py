@@ -6,28 +6,21 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from numba.core.dispatcher import Dispatcher
-
-from _twdp_runtime.fingerprint import PACKAGES
+from _twdp_runtime import engine
+from _twdp_runtime.jit import KERNELS
 
 
 class Warmth(NamedTuple):
     modules: list[str]
-    kernels: list[tuple[str, str, Any]]
-    """A module, a name in it, and argument types."""
+    kernels: list[tuple[str, Any]]
+    """Names and argument types."""
+    spent: dict[str, float]
+    """The account of what was done without kernels."""
 
 
 def loaded() -> Warmth:
-    modules = list(sys.modules)
-    kernels = [
-        (module, name, signature)
-        for module in modules
-        if module.partition(".")[0] in PACKAGES
-        for name, value in vars(sys.modules[module]).items()
-        if isinstance(value, Dispatcher) and not value.targetoptions.get("no_cpython_wrapper")
-        for signature in value.signatures
-    ]
-    return Warmth(modules, kernels)
+    kernels = [(name, signature) for name, kernel in KERNELS.items() for signature in kernel.signatures]
+    return Warmth(list(sys.modules), kernels, engine.spent)
 
 
 def load(warmth: Warmth) -> None:
@@ -35,8 +28,9 @@ def load(warmth: Warmth) -> None:
     for module in warmth.modules:
         with suppress(Exception):
             import_module(module)
-    for module, name, signature in warmth.kernels:
+    engine.spent.update(warmth.spent)
+    for name, signature in warmth.kernels:
         with suppress(Exception):
-            getattr(sys.modules[module], name).compile(signature)
+            KERNELS[name].dispatcher.compile(signature)
     # Otherwise a child's first full collection would copy every page.
     gc.freeze()

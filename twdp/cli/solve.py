@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from contextlib import nullcontext
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from twdp.cli import options
-from twdp.cli.compiling import sweep_compiled_aside
 from twdp.cli.console import Exit, tell
 from twdp.errors import InputError
 from twdp.methods import METHODS
@@ -72,9 +70,8 @@ def run(arguments: Namespace) -> int:
     from twdp.solver import solve
 
     decomposition = None if arguments.td is None else _decomposition(arguments.td, instance)
-    uses_dp = METHODS[arguments.method].plans
     endless = arguments.time_limit is None and arguments.gap is None
-    with progress(endless) as observer, sweep_compiled_aside() if uses_dp else nullcontext():
+    with progress(endless) as observer:
         result = solve(
             instance,
             arguments.method,

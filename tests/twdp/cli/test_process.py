@@ -40,7 +40,7 @@ def test_an_install_without_any_writable_cache_folder_still_solves(tmp_path):
     )
     assert run.returncode == 0, run.stderr
     assert json.loads(run.stdout)["cost"] == 16.5
-    assert run.stderr.count(b"compiling; set NUMBA_CACHE_DIR") == 1
+    assert run.stderr.count(b"compiling; set TWDP_CACHE_DIR") == 1
     assert set(tmp_path.rglob("*")) == before
 
 

@@ -1,0 +1,1 @@
+"""All that imports Numba. It loads when the first kernel is called."""
