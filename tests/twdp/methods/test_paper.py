@@ -2,7 +2,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from decompositions.bags import single_bag
+from sparsifiers.graph import make_graph
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
+from tests.sparsifiers.cuts import signature
 from twdp.budget import Budget
 from twdp.errors import InputError, TooLargeError
 from twdp.methods import dp, paper
@@ -14,10 +17,10 @@ def spanning_problem(graph, c):
     return make_problem(tail, head, [1 + 7 * e % 5 for e in range(len(tail))], [c] * len(graph), 0)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_agrees_with_exhaustive_search_and_the_fast_dp(seed):
     problem = random_problem(seed, max_vertices=7, max_edges=11, max_demand=3)
-    outcome = paper.solve(problem, Budget())
+    outcome = paper.solve(problem, Budget(), balanced=seed % 2 == 1)
     assert is_feasible(problem, outcome.design)
     assert problem.cost_of(outcome.design) == outcome.lower_bound == exhaustive_optimum(problem)
     assert outcome.lower_bound == dp.solve(problem, Budget()).lower_bound
@@ -31,18 +34,18 @@ def test_classes_keep_a_long_ring_small():
 
 
 @pytest.mark.parametrize(
-    ("graph", "cause"), [(nx.cycle_graph(2000), "edges"), (nx.grid_2d_graph(12, 12), "terminals")]
+    ("graph", "cause"), [(nx.cycle_graph(20_000), "edges"), (nx.grid_2d_graph(12, 12), "terminals")]
 )
 def test_refuses_large_instances(graph, cause):
     with pytest.raises(TooLargeError, match=f"small instances.*{cause}"):
         paper.solve(spanning_problem(graph, 2), Budget())
 
 
-@pytest.mark.parametrize("limit", ["MAX_UNIONS", "MAX_TRIPLES"])
+@pytest.mark.parametrize("limit", ["MAX_NETWORKS", "MAX_UNIONS", "MAX_TRIPLES"])
 def test_refuses_too_many_classes(monkeypatch, limit):
     monkeypatch.setattr(paper, limit, 20)
     with pytest.raises(TooLargeError, match="the limit is 20"):
-        paper.solve(spanning_problem(nx.complete_graph(4), 2), Budget())
+        paper.solve(spanning_problem(nx.complete_graph(5), 2), Budget())
 
 
 def test_gives_no_design_once_the_budget_is_spent():
@@ -54,3 +57,43 @@ def test_refuses_other_failure_models():
     problem = spanning_problem(nx.complete_graph(4), 2)._replace(failures=Failures(np.arange(4) > 0))
     with pytest.raises(InputError, match=r"method 'paper' .* sites or risk groups"):
         paper.solve(problem, Budget())
+
+
+def test_runs_on_the_supplied_decomposition():
+    problem = spanning_problem(nx.wheel_graph(7), 2)
+    own, supplied = (paper.solve(problem, Budget(), bags) for bags in (None, single_bag(7)))
+    assert (own.width, supplied.width) == (3, 6)
+    assert problem.cost_of(supplied.design) == own.lower_bound == exhaustive_optimum(problem)
+
+
+def test_states_are_sparsified_unions_that_keep_their_cuts(monkeypatch):
+    sizes, sparsified = [], paper.sparsified
+
+    def checked(edges, k, c):
+        network = sparsified(edges, k, c)
+        for graph in edges, network.edges:
+            tail, head, capacity = np.reshape(graph, (-1, 3)).T
+            n = max([k, *tail, *head]) + 1
+            cuts = signature(make_graph(n, tail, head, capacity), list(range(k + 1)), c)
+            assert cuts[: 1 << k].tolist() == network.cuts.tolist()
+        sizes.append((len(edges), len(network.edges)))
+        return network
+
+    monkeypatch.setattr(paper, "sparsified", checked)
+    problem = spanning_problem(nx.ladder_graph(30), 2)
+    assert paper.solve(problem, Budget()).lower_bound == dp.solve(problem, Budget()).lower_bound
+    assert any(after < before for before, after in sizes)
+    assert max(after for _, after in sizes) < 10
+
+
+def test_costs_near_the_limit_do_not_overflow():
+    problem = spanning_problem(nx.complete_graph(4), 2)
+    problem = problem._replace(cost=problem.cost * (2**62 // (int(problem.cost.sum()) + 1)))
+    assert paper.solve(problem, Budget()).lower_bound == exhaustive_optimum(problem)
+
+
+def test_stops_before_a_table_that_does_not_fit(monkeypatch):
+    monkeypatch.setattr(paper, "_BATCH", 64)
+    problem, budget = spanning_problem(nx.complete_graph(5), 2), Budget(memory_bytes=1)
+    assert paper.solve(problem, Budget(), single_bag(5)).lower_bound == exhaustive_optimum(problem)
+    assert (paper.solve(problem, budget, single_bag(5)).design, budget.reason) == (None, "memory limit")
