@@ -16,10 +16,11 @@ if TYPE_CHECKING:
     from twdp.reading.network import Network
 
 FILE_HELP = (
-    "STP, CSV, TSV, xlsx, GML, GraphML, node-link JSON or PACE .gr, perhaps gzipped; - for standard input"
+    "a table of links, a matrix, STP, GML, GraphML, JSON, EPANET, MATPOWER or another format of the manual, "
+    "perhaps gzipped; - for standard input"
 )
 
-FILE_FLAGS = ("ends", "sheet", "decimal", "encoding", "merge_directions")
+FILE_FLAGS = ("input_format", "ends", "sheet", "decimal", "encoding", "merge_directions")
 MODEL_FLAGS = ("failures", "sources", "protected", "risks")
 INSTANCE_FLAGS = (
     "terminals",
@@ -73,6 +74,7 @@ def _number(text: str) -> float:
 
 def add_file_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading an ambiguous file").add_argument
+    add("--input-format", metavar="NAME", help="such as table, matrix or metis, if the file fits several")
     add("--ends", metavar="FROM,TO", help="the two columns with a link's ends, by name or position")
     add("--sheet", metavar="NAME", help="the workbook's sheet with the links")
     add("--decimal", choices=("point", "comma"), help="the decimal mark in numbers such as 1,234")
@@ -128,12 +130,12 @@ def read_graph(file: str, arguments: Namespace) -> Network:
     """For commands that need only the vertices and edges."""
     from dataclasses import replace
 
+    from twdp.reading.directions import kept_edges
     from twdp.reading.files import read_network
-    from twdp.reading.links import without_reverses
 
     network = read_network(file, **flags(arguments, FILE_FLAGS))
     tell_notes(network.source.notes)
-    kept = without_reverses(network, []) if arguments.merge_directions else slice(None)
+    kept = kept_edges(network)
     return replace(
         network, tail=network.tail[kept], head=network.head[kept], columns={}, costs=None, lines=None
     )

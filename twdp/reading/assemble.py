@@ -11,13 +11,15 @@ from twdp.costs import Decimals, common_scale
 from twdp.errors import InputError
 from twdp.instance import Instance
 from twdp.reading import model
-from twdp.reading.columns import usual
+from twdp.reading.columns import named, usual
+from twdp.reading.directions import firsts_of, links_of
+from twdp.reading.faults import fault_in
 from twdp.reading.limits import MAX_DEMAND, MAX_EDGES
-from twdp.reading.links import costs_of, existing_of, without_reverses
+from twdp.reading.links import costs_of, existing_of, note_unused
 from twdp.reading.network import Network
 from twdp.reading.numbers import whole_numbers
 from twdp.reading.source import Source
-from twdp.reading.vertices import Vertices
+from twdp.reading.vertices import Vertices, numbers_by_name
 from twdp.wording import counted, quoted
 
 Terminals = str | Iterable[Hashable]
@@ -41,6 +43,8 @@ def assemble(
     risks: str | None = None,
 ) -> Instance:
     source, vertices = network.source, Vertices(network)
+    if merge_directions:
+        network.listed = "twice"
     built = existing_of(network, existing)
     copies = _whole(copies, "copies", least=1)
     costs, unpriced = costs_of(network, cost, built)
@@ -61,16 +65,20 @@ def assemble(
     if safe and failures == "links":
         source.note("protecting sites changes nothing without --failures sites")
     groups, which = ([], None) if risks is None else model.groups_of(network, risks)
+    for cell in filter(
+        fault_in, () if risks is None else network.columns[named(source, network.columns, risks)]
+    ):
+        raise source.error(f"{quoted(risks)}: {fault_in(cell)}")
     if which is not None and demand.max(initial=0) > model.MAX_DEMAND_WITH_RISKS:
         raise InputError(f"with groups of links, a demand can be at most {model.MAX_DEMAND_WITH_RISKS}")
     if root is None and root_index is not None and terminals is not None and not demand[root_index]:
         source.note(f"the file's root {network.labels[root_index]} still applies; --root names another")
+    note_unused(network)
 
-    origin = (
-        without_reverses(network, [*costs, built, *([] if which is None else [which])])
-        if merge_directions
-        else None
-    )
+    link = links_of(network, costs, built, which)
+    origin = None if link is None else firsts_of(link)
+    if link is not None and which is not None:
+        _join_groups(source, groups, which, link)
     if copies > 1:
         origin = _copied(source, np.arange(len(built)) if origin is None else origin, copies, unpriced)
     if origin is not None:
@@ -106,11 +114,27 @@ def assemble(
         protected=safe,
         risks=None if which is None else model.risks_of(groups, which if origin is None else which[origin]),
     )
+    if not isinstance(best_effort, bool | np.bool_ | int):
+        raise InputError(f"best_effort must be True or False, not {quoted(best_effort)}")
     if not best_effort:
         return instance
     from twdp.checker.best_effort import with_feasible_demands
 
     return with_feasible_demands(instance)
+
+
+def _join_groups(
+    source: Source, groups: list[tuple[str, ...]], which: NDArray[np.intp], link: NDArray[np.intp]
+) -> None:
+    """A link fails with every group that either of its directions is in."""
+    differing = np.flatnonzero(which != which[link]).tolist()
+    for edge in differing:
+        groups.append(tuple(sorted({*groups[which[edge]], *groups[which[link[edge]]]})))
+        which[link[edge]] = len(groups) - 1
+    if differing:
+        source.note(
+            f"the two directions of {counted(len(differing), 'link')} name different groups; all count"
+        )
 
 
 def _copied(
@@ -133,6 +157,10 @@ def demand_of(
 ) -> NDArray[np.int32]:
     """`terminals` and `demands` replace the network's own. Given both, `c` applies to `terminals` alone."""
     c = None if c is None else _whole(c, "c", least=1)
+    if (asked := numbers_by_name(terminals)) is not None:
+        if demands is not None:
+            raise InputError("the terminals come with numbers, which would be lost; put those in demands=")
+        terminals, demands = None, asked
     if terminals is None and demands is None:
         if (demand := own_demand(network)) is None:
             raise network.source.error(
@@ -143,10 +171,14 @@ def demand_of(
     if terminals is not None:
         demand[np.array(vertices.find_all(terminals, "terminal"), np.intp)] = c or 1
     if demands is not None:
-        if not isinstance(demands, Mapping):
+        if not hasattr(demands, "items") or hasattr(demands, "columns"):
             raise InputError(f"demands must map vertices to numbers, not be a {type(demands).__name__}")
+        given: dict[int, int] = {}
         for name, value in demands.items():
-            demand[vertices.find(name, "terminal")] = _whole(value, f"the demand of {quoted(name)}", least=0)
+            vertex = vertices.find(name, "terminal")
+            demand[vertex] = paths = _whole(value, f"the demand of {quoted(name)}", least=0)
+            if given.setdefault(vertex, paths) != paths:
+                raise InputError(f"{quoted(name)} has two different demands")
     if terminals is None and c is not None:
         if demands is not None and len(np.unique(demand[demand > 0])) > 1:
             network.source.note(f"c = {c} replaces the differing demands that were given")

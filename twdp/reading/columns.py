@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from twdp.errors import InputError
 from twdp.reading.source import Source
 from twdp.wording import listed, quoted, suggestion
 
@@ -45,6 +46,8 @@ _FROM_TO = (
 )
 ENDS = (
     ("u", "v"),
+    ("fbus", "tbus"),
+    ("hvbus", "lvbus"),
     *_FROM_TO,
     *(
         (one + site, other + site)
@@ -53,7 +56,7 @@ ENDS = (
     ),
     *(
         (site + one, site + other)
-        for one, other in (*_FROM_TO, ("1", "2"), ("a", "b"), ("a", "z"))
+        for one, other in (*_FROM_TO, ("0", "1"), ("1", "2"), ("a", "b"), ("a", "z"))
         for site in _SITES
     ),
 )
@@ -79,6 +82,8 @@ def end_pairs(names: list[str]) -> list[tuple[int, int]]:
 
 def named(source: Source, names: Collection[str], wanted: str, kind: str = "column or attribute") -> str:
     """The one of `names` that the user means by `wanted`."""
+    if not isinstance(wanted, str | int):
+        raise InputError(f"expected the name of a {kind}, not {quoted(wanted)}")
     if wanted in names:
         return wanted
     for key in (str.casefold, plain):

@@ -1,54 +1,83 @@
 """Reading a network or an instance from a file of any known format, recognised by its content."""
 
-import warnings
+import io
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from twdp.errors import InputError
 from twdp.instance import Instance
 from twdp.reading.assemble import Terminals, assemble
-from twdp.reading.formats import FORMATS, format_of
-from twdp.reading.links import lists_both_directions
+from twdp.reading.directions import settle_directions
+from twdp.reading.formats import FORMATS, UNMARKED, Format, format_of
 from twdp.reading.network import Network
-from twdp.reading.source import File, load, without_collector
-from twdp.reading.tables.demand_table import read_demands
-from twdp.reading.tables.link_table import read_links
+from twdp.reading.source import File, Source, load, without_collector
 from twdp.wording import quoted
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
+_SYNONYMS = {
+    **dict.fromkeys(("csv", "tsv", "xlsx", "edgelist"), "table"),
+    **dict.fromkeys(("g6", "s6", "sparse6"), "graph6"),
+    **{
+        "inp": "epanet",
+        "col": "dimacs",
+        "net": "pajek",
+        "tsp": "tsplib",
+        "pace": "gr",
+        "matrix-market": "mtx",
+    },
+}
 
 
 def read_network(
     file: File,
     *,
-    ends: str | Sequence[str] | None = None,
-    sheet: str | None = None,
+    input_format: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     merge_directions: bool = False,
+    **options: Any,
 ) -> Network:
-    """The graph in a file, which needs neither costs nor terminals."""
-    if decimal is not None and decimal not in _DECIMAL_MARKS:
+    """The graph in a file, which needs neither costs nor terminals. `options` are those of some formats."""
+    if decimal is not None and str(decimal) not in _DECIMAL_MARKS:
         raise InputError(f"decimal must be 'point' or 'comma', not {quoted(decimal)}")
-    source = load(file, encoding)
-    kind = format_of(source)
-    if kind != "table" and (ends is not None or sheet is not None):
-        raise source.error("--ends and --sheet apply only to a table of links")
+    source = load(_as_file(file), encoding)
+    known = _format(source, input_format)
+    options = {name: value for name, value in options.items() if value is not None}
+    for name in sorted(options.keys() - known.options)[:1]:
+        takers = ", ".join(kind for kind, other in FORMATS.items() if name in other.options)
+        raise source.error(f"--{name.replace('_', '-')} applies only to the formats {takers}")
     with without_collector():
-        network = read_links(source, ends, sheet) if kind == "table" else FORMATS[kind].read(source)
-    if kind == "table" and not network.labels:
+        network = known.read(source, **options)
+    if "ends" in known.options and not network.labels:
         raise source.error("there are no links below the header")
-    if network.directed and not merge_directions:
-        raise source.error("directed graphs are not supported; --merge-directions reads it as undirected")
-    if not merge_directions and lists_both_directions(network):
-        doubled = (
-            "every link is listed in both directions and so counts twice; --merge-directions counts it once"
-        )
-        warnings.warn(f"{source.name}: {doubled}", stacklevel=3)
+    settle_directions(network, merge_directions)
     network.name = network.name or PurePath(source.name.removesuffix(".gz")).stem
     network.decimal_marks = _DECIMAL_MARKS[decimal] if decimal else network.decimal_marks
     return network
+
+
+def _as_file(file: Any) -> File:
+    """What `networkx.node_link_data` returns is read as the JSON that it stands for."""
+    if type(file) is not dict or "nodes" not in file:
+        return file
+    import json
+
+    try:
+        return io.StringIO(json.dumps(file, default=lambda value: getattr(value, "tolist", value.__str__)()))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"this dictionary is not node-link data ({error})") from None
+
+
+def _format(source: Source, wanted: str | None) -> Format:
+    if wanted is None:
+        name = format_of(source)
+        return UNMARKED if name == "table" else FORMATS[name]
+    name = str(wanted).lower()
+    if (name := _SYNONYMS.get(name, name)) not in FORMATS or name == "networkx":
+        names = ", ".join(sorted(FORMATS.keys() - {"networkx"}))
+        raise InputError(f"no input format is called {quoted(wanted)}; there are {names}")
+    return FORMATS[name]
 
 
 def read(
@@ -71,10 +100,12 @@ def read(
     sources: Iterable[Hashable] | None = None,
     protected: Iterable[Hashable] | None = None,
     risks: str | None = None,
+    input_format: str | None = None,
 ) -> Instance:
-    """The instance in an STP, CSV, TSV, xlsx, GML, GraphML, node-link JSON or PACE file, gzipped or not.
+    """The instance in a table of links, a matrix of costs, or a file of any format that the manual lists.
 
-    `file` is a path, "-" for standard input, or an open file. The keywords are the command's flags:
+    `file` is a path, "-" for standard input, an open file, a pandas DataFrame or a networkx graph. A file
+    may be gzipped, and its content decides its format. The keywords are the command's flags:
 
     - `terminals`: vertex names, or "all". `demands`: a mapping or a table. Either replaces the file's own.
     - `c`: every terminal's demand. `root`: the vertex that the paths lead to.
@@ -85,6 +116,7 @@ def read(
     - `risks`: the column or attribute that names each link's groups, between commas or semicolons.
     - `merge_directions`: count a link that is listed in both directions once.
     - `ends`, `sheet`, `decimal`, `encoding`: settle what an ambiguous table leaves open.
+    - `input_format`: the format's name, such as "table", "matrix" or "metis", for a file that fits several.
 
     What was assumed is in the instance's `notes`. Bad input raises InputError with file, line and cause.
 
@@ -93,10 +125,16 @@ def read(
         >>> read(io.StringIO("from;to;cost\\nOslo;Bergen;4,5\\n"), terminals="all").edges_at([0])
         [Edge(id=0, u='Oslo', v='Bergen', cost=4.5)]
     """
-    if file == "-" and demands == "-":
+    if all(isinstance(given, str) and given == "-" for given in (file, demands)):
         raise InputError("the network and the demands cannot both come from standard input")
     network = read_network(
-        file, ends=ends, sheet=sheet, decimal=decimal, encoding=encoding, merge_directions=merge_directions
+        file,
+        input_format=input_format,
+        ends=ends,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        merge_directions=merge_directions,
     )
     return assemble(
         network,
@@ -106,7 +144,6 @@ def read(
         root=root,
         cost=cost,
         existing=existing,
-        merge_directions=merge_directions,
         copies=copies,
         best_effort=best_effort,
         failures=failures,
@@ -120,8 +157,12 @@ def demands_in(
     demands: File | Mapping[Any, int] | None, network: Network, encoding: str | None
 ) -> Mapping[Any, int] | None:
     """Read demands that are a table. The network takes its notes, and its coordinates if it has none."""
-    if demands is None or isinstance(demands, Mapping):
-        return demands
+    if demands is None or (hasattr(demands, "items") and not hasattr(demands, "columns")):
+        return cast(Mapping[Any, int] | None, demands)
+    if isinstance(demands, list | tuple | set | int):
+        raise InputError(f"demands must map vertices to numbers, not be a {type(demands).__name__}")
+    from twdp.reading.tables.demand_table import read_demands
+
     source = load(demands, encoding)
     listed, coordinates = read_demands(source, network)
     network.coordinates = network.coordinates or coordinates

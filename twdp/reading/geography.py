@@ -1,6 +1,7 @@
 """Vertex coordinates, and great-circle lengths from them."""
 
 import math
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -15,6 +16,7 @@ from twdp.wording import listed, quoted
 EARTH_RADIUS_METRES = 6_371_008.8
 
 _AXES = ((("longitude", "lon", "lng", "long"), ("latitude", "lat"), True), (("x",), ("y",), False))
+_DEGREES = re.compile(r"epsg:4326\b|proj=longlat", re.IGNORECASE)
 _PAIRS = ("pos", "position", "coordinates", "coords")
 COORDINATE_NAMES = {name for across, up, _ in _AXES for name in (*across, *up)}
 
@@ -31,6 +33,15 @@ def coordinates_of(columns: Mapping[str, Column]) -> Coordinates | None:
             pairs = [_pair(value) for value in columns[names[name]]]
             return _coordinates([x for x, _ in pairs], [y for _, y in pairs], False)
     return None
+
+
+def described(network: Network, about: Mapping[str, object]) -> Network:
+    """The network, with what OSMnx says of a graph in its attributes `about`."""
+    network.creator = str(about.get("created_with", ""))
+    network.crs = str(about["crs"]) if about.get("crs") else None
+    if network.coordinates is not None and _DEGREES.search(network.crs or ""):
+        network.coordinates = network.coordinates._replace(geographic=True)
+    return network
 
 
 def _pair(value: object) -> tuple[object, object]:

@@ -8,7 +8,8 @@ import numpy as np
 from twdp.errors import InputError
 from twdp.instance import GraphData, Instance
 from twdp.reading.assemble import assemble
-from twdp.reading.geography import coordinates_of
+from twdp.reading.directions import settle_directions
+from twdp.reading.geography import coordinates_of, described
 from twdp.reading.network import Columns, Network
 from twdp.reading.source import Source
 
@@ -16,8 +17,6 @@ from twdp.reading.source import Source
 def network_of(graph: nx.Graph) -> Network:
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
-    if graph.is_directed():
-        raise InputError("directed graphs are not supported; convert with graph.to_undirected()")
     index = {label: v for v, label in enumerate(graph)}
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     data = GraphData(
@@ -26,7 +25,7 @@ def network_of(graph: nx.Graph) -> Network:
         [edge[2] for edge in edges] if graph.is_multigraph() else None,
     )
     columns, vertex_columns = Columns(data.edges), Columns(data.vertices)
-    return Network(
+    network = Network(
         Source("graph", b""),
         list(index),
         np.array([index[edge[0]] for edge in edges], np.int32),
@@ -36,9 +35,17 @@ def network_of(graph: nx.Graph) -> Network:
         coordinates=coordinates_of(vertex_columns),
         vertex_columns=vertex_columns,
         name=str(graph.name),
+        directed=graph.is_directed(),
         graph_data=data,
     )
+    return described(network, graph.graph)
 
 
-def instance_of(graph: nx.Graph, **options: Any) -> Instance:
-    return assemble(network_of(graph), **options)
+def read_graph(source: Source) -> Network:
+    return network_of(source.held)
+
+
+def instance_of(graph: nx.Graph, merge_directions: bool = False, **options: Any) -> Instance:
+    network = network_of(graph)
+    settle_directions(network, merge_directions)
+    return assemble(network, **options)

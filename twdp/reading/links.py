@@ -1,18 +1,22 @@
-"""What a network's edges cost, which exist already, and which repeat another in the opposite direction."""
+"""What a network's edges cost and carry, and which exist already."""
 
-from collections.abc import Sequence
 from difflib import SequenceMatcher
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from twdp.costs import Decimals
+from twdp.errors import InputError
 from twdp.reading import columns
+from twdp.reading.directions import Edges, kept_edges
 from twdp.reading.geography import great_circle_costs
 from twdp.reading.network import Network
-from twdp.reading.numbers import decimals_of, flags_of, is_number, whole_numbers
-from twdp.wording import quoted, suggestion
+from twdp.reading.numbers import decimals_of, flags_of, is_no, is_number, whole_numbers
+from twdp.wording import counted, quoted, suggestion
+
+_SINGLE = {"", "None", "1", "1.0"}
+_PYPSA_COST = "capitalcost"
+"""It is a price for each unit of capacity, and often 0, so a length goes before it."""
 
 
 def existing_of(network: Network, wanted: str | None) -> NDArray[np.bool_]:
@@ -42,6 +46,8 @@ def costs_of(
     """The costs, and which `built` edges lack one. `wanted` is "unit", "geo", a column, or None."""
     m = len(network.tail)
     unpriced = np.zeros(m, np.bool_)
+    if not isinstance(wanted, str | int | None):
+        raise InputError(f"cost must be 'unit', 'geo' or a column's name, not a {type(wanted).__name__}")
     if wanted == "unit" or m == 0:
         return Decimals(np.ones(m, np.int64), np.zeros(m, np.int64)), unpriced
     if wanted == "geo":
@@ -65,6 +71,7 @@ def has_costs(network: Network) -> bool:
 def _cost_candidates(network: Network) -> list[str]:
     # A column called cost needs no choice. Between a weight and a length, only the user knows.
     usual = [name for name in network.columns if columns.plain(name) in columns.COST]
+    usual = usual or [name for name in network.columns if columns.plain(name) == _PYPSA_COST]
     return [name for name in usual if columns.plain(name) in ("cost", "costs")] or usual
 
 
@@ -74,42 +81,36 @@ def _cost_column(network: Network, wanted: str | None) -> str:
         return columns.named(source, names, wanted)
     if network.cost_column is not None:
         return network.cost_column
-    name = columns.usual(source, _cost_candidates(network), columns.COST, "--cost NAME")
+    name = columns.usual(source, _cost_candidates(network), (*columns.COST, _PYPSA_COST), "--cost NAME")
     if name is None:
         geo = "--cost geo for great-circle km, " if network.coordinates is not None else ""
         nearest = next(filter(None, (suggestion(usual, names) for usual in ("cost", "weight", "length"))), "")
         choices = f"use --cost NAME for a column or attribute{columns.offer(names)}, {geo}or --cost unit"
         raise source.error(f"the edges have no cost; {choices}{nearest}")
+    for other in names:
+        if other != name and columns.plain(other) == _PYPSA_COST:
+            source.note(f"{quoted(name)} is taken as the cost; --cost {other} takes that column instead")
     return name
 
 
-def lists_both_directions(network: Network) -> bool:
-    """Whether each link appears as often from u to v as from v to u."""
-    tail, head = network.tail, network.head
-    if not 0 < np.count_nonzero(tail < head) == np.count_nonzero(tail > head):
-        return False
-    n = np.int64(len(network.labels))
-    return np.array_equal(np.sort(tail * n + head), np.sort(head * n + tail))
+def note_unused(network: Network) -> None:
+    """Say which attributes look as if they changed the problem, but do not."""
+    note = network.source.note
+    for name in network.vertex_columns:
+        if columns.plain(name) in ("cost", "weight", "prize") and any(network.vertex_columns[name]):
+            note(f"the vertices' {quoted(name)} is not counted; only edges have costs")
+    for name in network.columns:
+        word = columns.plain(name)
+        if word in ("inservice", "active") and (
+            idle := sum(is_no(cell) for cell in network.columns[name] if cell != "")
+        ):
+            note(f"{quoted(name)} is false for {counted(idle, 'link')}, but every link can be chosen")
+        if word in ("parallel", "numparallel") and {str(cell) for cell in network.columns[name]} - _SINGLE:
+            note(f"each row is one link, whatever {quoted(name)} says; repeat a row for each circuit")
 
 
-def without_reverses(network: Network, values: Sequence[NDArray[Any]]) -> NDArray[np.intp]:
-    """The edges left when each pair of opposite ones, which must agree in `values`, counts as its first."""
-    waiting: dict[tuple[object, ...], list[int]] = {}
-    kept = []
-    ends = zip(network.tail.tolist(), network.head.tolist(), strict=True)
-    for edge, ((u, v), *value) in enumerate(zip(ends, *(column.tolist() for column in values), strict=True)):
-        if partners := waiting.get((v, u, *value)):
-            partners.pop()
-        else:
-            waiting.setdefault((u, v, *value), []).append(edge)
-            kept.append(edge)
-    single = {key[:2]: edges[0] for key, edges in waiting.items() if edges and key[0] != key[1]}
-    for (u, v), edge in single.items():
-        if (v, u) in single:
-            raise network.edge_error(
-                max(edge, single[v, u]), "its two directions differ in their values, so they cannot be merged"
-            )
-    return np.array(kept, np.intp)
+def without_reverses(network: Network, values: list[NDArray[np.int64]]) -> Edges | slice:
+    return kept_edges(network, *values)
 
 
 def capacities_of(network: Network, wanted: str | None) -> NDArray[np.int64]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,12 @@ class Network:
     roles: dict[str, list[int]] = field(default_factory=dict)
     """The vertices that a table of sites marks as "source" and as "protected"."""
     directed: bool = False
+    listed: Literal["once", "twice"] | None = None
+    """Whether each link is known to be one edge, or two opposite edges are known to be one link."""
+    creator: str = ""
+    """The program that made the graph, if it says."""
+    crs: str | None = None
+    """The reference system of x and y, and of the lines in the column "geometry", as pyproj takes it."""
     graph_data: GraphData | None = None
 
     def edge_error(self, edge: int, cause: str) -> InputError:

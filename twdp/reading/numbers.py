@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from twdp.costs import Decimals, split_decimal
 from twdp.errors import InputError
+from twdp.reading.faults import fault_in
 from twdp.reading.network import Column
 from twdp.wording import quoted
 
@@ -62,7 +63,7 @@ def decimals_of(column: Column, what: str, marks: str, blame: Blame) -> Decimals
                 _split_text(value, mark) if isinstance(value, str) else split_decimal(value)
             )
         except ValueError as error:
-            raise blame(row, f"the {what} {quoted(value)} {error}") from None
+            raise blame(row, fault_in(value) or f"the {what} {quoted(value)} {error}") from None
     return Decimals(np.array(digits, np.int64), np.array(places, np.int64))
 
 
@@ -90,7 +91,8 @@ def flags_of(column: Column, what: str, blame: Blame) -> NDArray[np.bool_]:
     words = ["" if value is None else str(value).strip().casefold() for value in column]
     for row, word in enumerate(words):
         if word not in _YES and word not in _NO:
-            raise blame(row, f"{what} is {quoted(column[row])}; write yes or no, true or false, 1 or 0")
+            cause = f"{what} is {quoted(column[row])}; write yes or no, true or false, 1 or 0"
+            raise blame(row, fault_in(column[row]) or cause)
     return np.array([word in _YES for word in words], np.bool_)
 
 

@@ -30,12 +30,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_UNREAD_KINDS = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
-    b"BZh91AY": "a bzip2 file; unpack it first",
-    b"\xfd7zXZ": "an xz file; unpack it first",
-    b"%PDF-": "a PDF file, not a network",
-}
 
 
 @dataclass
@@ -46,6 +40,10 @@ class Source:
     data: bytes
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
+    held: Any = None
+    """The object, such as a DataFrame, if the input is one. Then there is no `data`."""
+    path: str | None = None
+    """Where the file is, for a format that keeps parts of itself in the files beside it."""
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
@@ -54,17 +52,22 @@ class Source:
         self.notes.append(f"{self.name}: {text}")
 
     @property
+    def suffix(self) -> str:
+        return os.path.splitext(self.name.lower().removesuffix(".gz"))[1]
+
+    @property
     def is_zip(self) -> bool:
         return self.data.startswith(b"PK\x03\x04")
 
     @cached_property
     def text(self) -> str:
         """The content with every line ending as "\\n", and without byte-order or end-of-file marks."""
-        for start, kind in _UNREAD_KINDS.items():
-            if self.data.startswith(start):
-                raise self.error(f"this is {kind}")
+        if self.held is not None:
+            raise InputError(f"expected a path or an open file, not {self.name}")
         text = self._decoded().lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" in text:
+            if self.data[257:262] == b"ustar":
+                raise self.error("this is a tar archive; unpack it first")
             raise self.error("this is not a text file", text.count("\n", 0, text.index("\0")) + 1)
         if "\r" in text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -105,10 +108,12 @@ def without_collector() -> Iterator[None]:
 
 
 def load(file: File, encoding: str | None = None) -> Source:
-    """Fetch a file's bytes, and unpack them if they are gzip."""
+    """Fetch a file's bytes, and unpack them if they are gzip. Any other object is only held."""
+    if encoding is not None and not isinstance(encoding, str):
+        raise InputError(f"encoding must be the name of a code page, not {quoted(encoding)}")
     if not isinstance(file, str | os.PathLike):
-        if not hasattr(file, "read"):
-            raise InputError(f"expected a path or an open file, not {type(file).__name__}")
+        if not callable(getattr(file, "read", None)):
+            return Source(type(file).__name__, b"", held=file)
         content, name = file.read(), str(getattr(file, "name", "input"))
         source = (
             Source(name, content.encode(), "utf-8")
@@ -120,7 +125,7 @@ def load(file: File, encoding: str | None = None) -> Source:
             raise InputError("standard input is closed")
         source = Source("standard input", _read(sys.stdin.buffer, MAX_BYTES), encoding)
     else:
-        source = Source(os.fspath(file), _read_path(os.fspath(file)), encoding)
+        source = Source(os.fspath(file), _read_path(os.fspath(file)), encoding, path=os.fspath(file))
     if len(source.data) > MAX_BYTES:
         raise source.error(f"larger than the limit of {MAX_BYTES >> 30} GB")
     if source.data.startswith(b"\x1f\x8b"):

@@ -2,11 +2,15 @@
 
 import csv
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Number
+from typing import Any
+
+import numpy as np
 
 from twdp.errors import InputError
+from twdp.reading.faults import fault_in
 from twdp.reading.network import Network
 from twdp.wording import listed, quoted, suggestion
 
@@ -67,6 +71,8 @@ class Vertices:
 
     def unknown(self, name: object, role: str) -> str:
         """The message for a name that is not found."""
+        if fault := fault_in(name):
+            return fault
         if isinstance(self.labels, range):
             hint = f"; they are numbered {self.labels.start} to {self.labels.stop - 1}"
         else:
@@ -80,9 +86,23 @@ class Vertices:
             if names.strip().lower() == "all":
                 return range(len(self.labels))
             names = [names] if self.get(names) is not None else split_names(names, role)
-        elif not isinstance(names, Iterable):
-            raise InputError(f"expected a collection of {role}s, not {quoted(names)}")
+        elif not isinstance(names, Iterable) or isinstance(names, bytes) or hasattr(names, "columns"):
+            what = quoted(names) if isinstance(names, bytes | Number) else f"a {type(names).__name__}"
+            raise InputError(f"expected a collection of {role}s, not {what}")
+        elif numbers_by_name(names) is not None:
+            raise InputError(f"the {role}s come with values, which would be lost; give only their names")
+        names = list(names)
+        if any(isinstance(name, bool | np.bool_) for name in names) and bool not in map(type, self.labels):
+            raise InputError(f"expected the names of the {role}s, not True and False for each vertex")
         return [self.find(name, role) for name in names]
+
+
+def numbers_by_name(given: Any) -> Mapping[Any, Any] | None:
+    """A mapping to numbers, or a pandas Series of them that is indexed by names, as a mapping."""
+    if hasattr(given, "to_dict") and getattr(given, "ndim", 0) == 1:
+        given = given.to_dict() if given.index.dtype.kind not in "iu" and given.index.is_unique else None
+    is_numeric = isinstance(given, Mapping) and all(isinstance(x, Number | np.bool_) for x in given.values())
+    return given if is_numeric and given else None
 
 
 def split_names(text: str, role: str) -> list[str]:

@@ -1,40 +1,78 @@
-"""The formats of networks, by name. The first whose signature matches the start of a file reads it."""
+"""The formats of networks, by name. To add one, write its reader and give it a line in `FORMATS`."""
 
-import re
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from twdp.reading.formats.foreign import FOREIGN
+from twdp.reading.formats.signs import Signs, by_container, by_name, by_text, first_line
 from twdp.reading.network import Network
 from twdp.reading.source import Source
 
-_START = 1 << 16
-
 
 class Format(NamedTuple):
-    module: str
-    function: str
-    signature: str
+    reader: str
+    """A function in `twdp.reading`, as "module:name". It takes a `Source`, and gives a `Network`."""
+    signs: Signs = Signs()
+    options: tuple[str, ...] = ()
+    """The keywords of `twdp.read` that the reader takes too."""
 
-    def read(self, source: Source) -> Network:
-        return getattr(import_module(f"{__name__}.{self.module}"), self.function)(source)
+    def read(self, source: Source, **options: Any) -> Network:
+        module, function = self.reader.split(":")
+        return getattr(import_module(f"twdp.reading.{module}"), function)(source, **options)
 
 
 _JSON = r'\A\s*+(?:\{\s*+(?:["}]|\Z)|\[\s*+[\[{\]])|^[ \t{]*+"(?:nodes|edges)"\s*+:\s*+\['
 _STP = r"\A\s*+33D32945|^[ \t]*+section[ \t]++(?:graph|comments?|terminals)[ \t]*+(?:#.*)?$"
+_DIMACS = first_line(
+    r"p[ \t]++(?:edges?|col|clq|sp|td|cep|ds|tww|vc|max|min|asn|w?cnf|aux|geom|hs|htd|ocr)"
+    r"[ \t]++(?:\d++[ \t]++\d|sp\b)",
+    r"c\b|#|%",
+)
+_EPANET = r"^[ \t]*+\[(?:junctions|reservoirs|tanks|pipes)\][ \t]*+(?:;.*)?$"
+_MATPOWER = r"^[ \t]*+(?:function[ \t]++(?:mpc|\[baseMVA.*\])[ \t]*+=|\w++\.(?:bus|branch)[ \t]*+=[ \t]*+\[)"
+_SNDLIB = first_line(r"\?SNDlib|(?:META|NODES)[ \t]*+\([ \t]*+$")
+_TSPLIB = r"^[ \t]*+(?:(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION[ \t:]*+$|EDGE_WEIGHT_TYPE[ \t]*+:)"
+_PAJEK = r"^[ \t]*+\*(?:vertices[ \t]++\d|network\b)"
+_MATRIX_MARKET = r"\A\s*+%%?[ \t]?MatrixMarket"
+_GRAPH6 = r"\A\s*+>>(?:graph|sparse)6<<"
+
 FORMATS = {
-    "graphml": Format("graphml", "read_graphml", r"\A\s*+<(?:\?xml|!|(?:\w+:)?graphml|gexf|svg|html)"),
-    "json": Format("node_link", "read_node_link", _JSON),
-    "stp": Format("stp", "read_stp", _STP),
-    "gml": Format("gml", "read_gml", r'(?:^|")[ \t]*+graph\s*+\['),
-    "gr": Format("pace", "read_gr", r"^[ \t]*+p[ \t]++tw\b"),
+    "networkx": Format("graphs:read_graph", Signs(classes=("networkx.Graph",))),
+    "gexf": Format("formats.gexf:read_gexf", Signs(text=r"\A\s*+(?=<)(?s:.*?)<gexf[\s>]")),
+    "sndlib": Format("formats.utilities.sndlib:read_sndlib", Signs(roots=("network",), text=_SNDLIB)),
+    "graphml": Format("formats.graphml:read_graphml", Signs(text=r"\A\s*+<(?:\?xml|!|(?:\w+:)?graphml)")),
+    "json": Format("formats.node_link:read_node_link", Signs(text=_JSON)),
+    "stp": Format("formats.stp:read_stp", Signs(text=_STP)),
+    "gml": Format("formats.gml:read_gml", Signs(text=r'(?:^|")[ \t]*+graph\s*+\[')),
+    "gr": Format("formats.pace:read_gr", Signs(text=r"^[ \t]*+p[ \t]++tw\b", suffixes=(".gr",))),
+    "epanet": Format("formats.utilities.epanet:read_epanet", Signs(text=_EPANET)),
+    "matpower": Format("formats.utilities.matpower:read_matpower", Signs(text=_MATPOWER)),
+    "dimacs": Format("formats.research.dimacs:read_dimacs", Signs(text=_DIMACS, suffixes=(".col", ".clq"))),
+    "graph6": Format("formats.research.graph6:read_graph6", Signs(text=_GRAPH6, suffixes=(".g6", ".s6"))),
+    "mtx": Format("formats.research.matrix_market:read_matrix_market", Signs(text=_MATRIX_MARKET)),
+    "pajek": Format("formats.research.pajek:read_pajek", Signs(text=_PAJEK)),
+    "tsplib": Format("formats.research.tsplib:read_tsplib", Signs(text=_TSPLIB)),
+    "metis": Format("formats.research.adjacency:read_metis", Signs(suffixes=(".metis",))),
+    "adjlist": Format("formats.research.adjacency:read_adjacency_list", Signs(suffixes=(".adjlist",))),
+    "sized": Format("formats.research.sized:read_sized"),
+    "matrix": Format("tables.matrix:read_matrix", options=("sheet",)),
+    "table": Format("tables.link_table:read_links", options=("ends", "sheet")),
 }
+"""The first whose signs fit reads the input, so a special kind of XML or JSON precedes the general one."""
+
+UNMARKED = Format("formats.unmarked:read_unmarked", options=FORMATS["table"].options)
+"""For input that is a table only in that nothing says otherwise."""
 
 
 def format_of(source: Source) -> str:
-    if source.is_zip:
-        return "table"
-    for name, known in FORMATS.items():
-        if re.search(known.signature, source.text[:_START], re.IGNORECASE | re.MULTILINE):
-            return name
-    # Without its header, a damaged PACE graph would pass for a table of links.
-    return "gr" if source.name.removesuffix(".gz").endswith(".gr") else "table"
+    """The name of the input's format, or "table" if it has no sign of any. A foreign format is refused."""
+    is_text = source.held is None and not source.is_zip
+    for fits in (by_container, by_text, by_name) if is_text else (by_container,):
+        for what, advice, signs in FOREIGN:
+            if fits(signs, source):
+                escape = ", or give --input-format if its name misleads" if fits is by_name else ""
+                raise source.error(f"this is {what}, which is not read; {advice}{escape}")
+        for name, known in FORMATS.items():
+            if fits(known.signs, source):
+                return name
+    return "table"

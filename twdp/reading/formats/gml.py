@@ -36,6 +36,8 @@ def read_gml(source: Source) -> Network:
                 raise source.error(f"expected '[' after '{key}'", line)
             attributes = _attributes(source, value)
             if key == "node":
+                if attributes.get("isGroup") == "1":
+                    records.groups.add(attributes.get("id"))
                 records.add_vertex(attributes.pop("id", None), attributes, line)
             else:
                 records.add_edge(
@@ -45,16 +47,23 @@ def read_gml(source: Source) -> Network:
             records.directed = value != "0"
         elif key in ("label", "name") and isinstance(value, str):
             records.name = value.strip()
+        else:
+            records.about[key] = value
     return records.network()
 
 
 def _attributes(source: Source, pairs: list[Pair]) -> dict[str, Any]:
-    """A repeated key gives a list, as networkx writes one. Of nested lists, only a position counts."""
+    """A repeated key gives a list, as networkx writes one. Of nested lists, a position and a label count."""
     attributes: dict[str, Any] = {}
+    shown: list[str] = []
     for key, value, line in pairs:
         key = key.lower() if key.lower() in ("id", "source", "target") else key
         if isinstance(value, list):
-            if key == "graphics":
+            if key == "LabelGraphics":
+                shown = [
+                    inner.value for inner in value if inner.key == "text" and isinstance(inner.value, str)
+                ]
+            elif key == "graphics":
                 attributes["pos"] = [
                     inner.value
                     for axis in "xy"
@@ -69,6 +78,8 @@ def _attributes(source: Source, pairs: list[Pair]) -> dict[str, Any]:
             attributes[key].append(value)
         else:
             attributes[key] = [attributes[key], value]
+    if shown:
+        attributes.setdefault("label", shown[0])
     return attributes
 
 

@@ -1,4 +1,4 @@
-"""The network of a format that lists vertices and edges as records: GML, GraphML and node-link JSON."""
+"""The network of a format that lists vertices and edges as records, such as GML or GraphML."""
 
 import re
 from collections import Counter
@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from twdp.reading.geography import coordinates_of
+from twdp.errors import InputError
+from twdp.reading.geography import coordinates_of, described
 from twdp.reading.network import Column, Columns, Network
 from twdp.reading.source import Source
-from twdp.wording import quoted, suggestion
+from twdp.wording import counted, quoted, suggestion
 
-_SERIAL = re.compile(r"n?[0-9]+")
+_SERIAL = re.compile(r"n?[0-9]+(?:::n[0-9]+)*")
 
 
 @dataclass
@@ -21,38 +22,46 @@ class Records:
     source: Source
     name: str = ""
     directed: bool = False
-    _index: dict[Hashable, int] = field(default_factory=dict)
-    _vertices: list[dict[str, Any]] = field(default_factory=list)
+    about: dict[str, Any] = field(default_factory=dict)
+    """The attributes of the graph itself."""
+    vertices: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
+    """The attributes of each vertex, by its id."""
+    edges: list[dict[str, Any]] = field(default_factory=list)
+    groups: set[Hashable] = field(default_factory=set)
+    """The ids of the nodes that a drawing uses as boxes around others."""
     _ends: list[tuple[Hashable, Hashable, int | None]] = field(default_factory=list)
-    _edges: list[dict[str, Any]] = field(default_factory=list)
 
     def add_vertex(self, identifier: Hashable, attributes: dict[str, Any], line: int | None = None) -> None:
         if identifier is None:
             raise self.source.error("a node has no id", line)
-        if identifier in self._index:
+        if identifier in self.vertices:
             raise self.source.error(f"two nodes have the id {quoted(identifier)}", line)
-        self._index[identifier] = len(self._index)
-        self._vertices.append(attributes)
+        self.vertices[identifier] = attributes
 
     def add_edge(self, u: Hashable, v: Hashable, attributes: dict[str, Any], line: int | None = None) -> None:
         if u is None or v is None:
-            raise self.source.error(f"edge {len(self._edges)} lacks its source or target", line)
+            raise self.source.error(f"edge {len(self.edges)} lacks its source or target", line)
         self._ends.append((u, v, line))
-        self._edges.append(attributes)
+        self.edges.append(attributes)
 
     def network(self) -> Network:
-        ends = np.array([self._vertex(end, line) for u, v, line in self._ends for end in (u, v)], np.int32)
-        vertex_columns = Columns(self._vertices)
+        self._drop_groups()
+        index = {identifier: v for v, identifier in enumerate(self.vertices)}
+        ends = np.array([index.get(end, -1) for u, v, _ in self._ends for end in (u, v)], np.int32)
+        for position in np.flatnonzero(ends < 0)[:1].tolist():
+            edge = self._ends[position // 2]
+            raise self._unknown_end(edge[position % 2], edge[2])
+        vertex_columns = Columns(list(self.vertices.values()))
         given = next(
             (vertex_columns[key] for key in ("label", "Label", "name", "Name") if key in vertex_columns), None
         )
-        labels, aliases = _names(list(self._index), given)
-        return Network(
+        labels, aliases = names_of(list(index), given)
+        network = Network(
             self.source,
             labels,
             ends[0::2].copy(),
             ends[1::2].copy(),
-            Columns(self._edges),
+            Columns(self.edges),
             lines=[line for _, _, line in self._ends if line] or None,
             coordinates=coordinates_of(vertex_columns),
             name=self.name,
@@ -60,17 +69,27 @@ class Records:
             aliases=aliases,
             directed=self.directed,
         )
+        return described(network, self.about)
 
-    def _vertex(self, identifier: Hashable, line: int | None) -> int:
-        if identifier not in self._index:
-            hint = "" if _SERIAL.fullmatch(str(identifier)) else suggestion(identifier, self._index)
-            raise self.source.error(
-                f"an edge ends at {quoted(identifier)}, which is no node's id{hint}", line
-            )
-        return self._index[identifier]
+    def _drop_groups(self) -> None:
+        groups = self.groups & self.vertices.keys()
+        if not groups:
+            return
+        linked = groups.intersection(end for u, v, _ in self._ends for end in (u, v))
+        for group in groups - linked:
+            del self.vertices[group]
+        if count := len(groups - linked):
+            self.source.note(f"{counted(count, 'group')} of nodes left out; the nodes inside are read")
+        if linked:
+            cause = f"{counted(len(linked), 'group')} of nodes with edges of their own"
+            self.source.note(f"{cause}: each counts as one more vertex, not joined to the nodes inside")
+
+    def _unknown_end(self, identifier: Hashable, line: int | None) -> InputError:
+        hint = "" if _SERIAL.fullmatch(str(identifier)) else suggestion(identifier, self.vertices)
+        return self.source.error(f"an edge ends at {quoted(identifier)}, which is no node's id{hint}", line)
 
 
-def _names(ids: list[Hashable], given: Column | None) -> tuple[Sequence[Hashable], dict[str, int]]:
+def names_of(ids: list[Hashable], given: Column | None) -> tuple[Sequence[Hashable], dict[str, int]]:
     """Labels name the vertices where ids are mere serial numbers. Whichever is not the name is an alias."""
     if given is None:
         return ids, {}

@@ -1,5 +1,6 @@
 """SteinLib's STP format, with PACE 2018's tree decomposition and a Demands section."""
 
+import difflib
 import re
 
 import numpy as np
@@ -9,6 +10,8 @@ from decompositions.bags import Bags
 from twdp.costs import Decimals, split_decimal
 from twdp.errors import InputError
 from twdp.instance import Coordinates
+from twdp.reading.formats import stp_variants
+from twdp.reading.formats.lines import whole
 from twdp.reading.formats.pace import read_td
 from twdp.reading.formats.stp_rows import Rows
 from twdp.reading.limits import MAX_DEMAND, MAX_EDGES, MAX_VERTICES
@@ -31,14 +34,6 @@ _SHAPES = {
     "d": "D vertex demand",
     "dd": "DD vertex x y",
     "ddd": "DDD vertex x y z",
-}
-_OTHER_PROBLEMS = {
-    "a": "directed",
-    "aa": "directed",
-    "arcs": "directed",
-    "tp": "prize-collecting",
-    "rootp": "prize-collecting",
-    "obstacles": "obstacle-avoiding",
 }
 
 
@@ -68,11 +63,15 @@ class _Reader:
                 self._section(" ".join(words[1:]))
             elif self.sections:
                 raise self.source.error(f"expected SECTION or EOF, found {quoted(words[0])}", self.line)
+        if _SECTION.search(self.text, self.position):
+            self.source.note(f"the sections after the EOF in line {self.line} are ignored")
         if "nodes" not in self.counts:
             raise self.source.error("there is no SECTION Graph with a Nodes line")
         n = self.counts["nodes"][0]
         lines, u, v, digits, places = self.rows["graph"]["e"].columns()
         self._check_count("edges", len(lines))
+        if not len(lines) and "edges" not in self.counts and "coordinates" in self.sections:
+            raise stp_variants.refusal(self.source, "Euclidean and rectilinear", "points without edges", None)
         tail, head = self._vertices(u, lines), self._vertices(v, lines)
         return Network(
             self.source,
@@ -110,10 +109,16 @@ class _Reader:
         first_line, body = self.line + 1, self._body(title)
         if name in ("comment", "comments"):
             self.name = match[1].strip() if (match := _NAME.search(body)) else self.name
+            stp_variants.note_problem(self.source, body)
         elif name.replace(" ", "") == "treedecomposition":
             self.decomposition = body, first_line
+        elif difflib.get_close_matches(name, ("terminals", "demands"), cutoff=0.8):
+            cause = f"SECTION {quoted(title)} is not known{suggestion(title, _COUNTS)}"
+            raise self.source.error(cause, first_line - 1)
         else:
-            self.source.note(f"SECTION {quoted(title)} is ignored{suggestion(title, _COUNTS)}")
+            stp_variants.check_section(self.source, title, body, first_line - 1)
+            if name != "presolve":
+                self.source.note(f"SECTION {quoted(title)} is ignored{suggestion(title, _COUNTS)}")
 
     def _body(self, title: str) -> str:
         end = _END.search(self.text, self.position)
@@ -134,38 +139,30 @@ class _Reader:
                 self.line += count
             elif keyword in _COUNTS[name]:
                 self._count(words, _COUNTS[name][keyword])
-            elif keyword in _OTHER_PROBLEMS:
-                cause = f"{_OTHER_PROBLEMS[keyword]} instances ({words[0]} lines) are not supported"
-                raise self.source.error(cause, self.line)
             elif name != "coordinates":
+                stp_variants.check_line(self.source, words, self.line)
                 raise self.source.error(f"unexpected {quoted(words[0])} in SECTION {name.title()}", self.line)
         raise self.source.error(f"SECTION {name.title()} has no END; is the file cut short?", opened)
 
     def _row(self, rows: Rows, fields: list[str]) -> None:
         if len(fields) != rows.whole + rows.decimal:
+            stp_variants.check_line(self.source, [rows.keyword, *fields], self.line)
             missing = "the cost is missing: " if rows.keyword == "e" and len(fields) == 2 else ""
             raise self.source.error(f"{missing}expected '{_SHAPES[rows.keyword]}'", self.line)
-        whole, decimal = [self._whole(word) for word in fields[: rows.whole]], []
+        numbers, decimal = [whole(self.source, word, self.line) for word in fields[: rows.whole]], []
         for word in fields[rows.whole :]:
             try:
                 decimal.append(split_decimal(word))
             except ValueError as error:
                 what = "cost" if rows.keyword == "e" else "coordinate"
                 raise self.source.error(f"the {what} {quoted(word)} {error}", self.line) from None
-        rows.append(self.line, whole, decimal)
-
-    def _whole(self, word: str) -> int:
-        if not (word.isascii() and word.isdigit()):
-            raise self.source.error(f"expected a whole number from 0 up, found {quoted(word)}", self.line)
-        if len(word) > 18:
-            raise self.source.error(f"{quoted(word)} is too large", self.line)
-        return int(word)
+        rows.append(self.line, numbers, decimal)
 
     def _count(self, words: list[str], limit: int) -> None:
         keyword = words[0].lower()
         if len(words) != 2 or keyword in self.counts:
             raise self.source.error(f"expected one '{words[0]}' line with one number", self.line)
-        self.counts[keyword] = self._whole(words[1]), self.line
+        self.counts[keyword] = whole(self.source, words[1], self.line), self.line
         if self.counts[keyword][0] > limit:
             raise self.source.error(f"{words[0]} {words[1]} is past the limit of {limit:,}", self.line)
 

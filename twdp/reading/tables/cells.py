@@ -1,22 +1,27 @@
-"""Rows of cells from delimited text or an Excel workbook."""
+"""Rows of cells from delimited text, an Excel workbook or a DataFrame."""
 
 import csv
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from twdp.errors import InputError
+from twdp.reading.faults import Fault, fault_in
 from twdp.reading.limits import MAX_COLUMNS, max_unpacked
 from twdp.reading.numbers import is_number
 from twdp.reading.source import Source
+from twdp.wording import quoted
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
 
 SAMPLE_ROWS = 100
 _EXCEL_ROWS = 1 << 20
-_COMMENT = re.compile(r"^#(?:[ #].*|[^,;\t|\n ]*)$", re.MULTILINE)
+_COMMENT = re.compile(r"^#(?!#{3,}+[,;\t|])(?:[ #].*|[^,;\t|\n ]*)$", re.MULTILINE)
+_PREAMBLE = re.compile(r"(?:%(?:[ %].*)?\n)++")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
@@ -29,7 +34,10 @@ class Row(NamedTuple):
 
 def text_rows(source: Source, rate: Callable[[list[Row]], float]) -> tuple[list[Row], str]:
     """The rows and their delimiter: the first of tab, semicolon, comma, bar and blanks that rates best."""
-    text = _INVISIBLE.sub("", _COMMENT.sub("", source.text))
+    text = _INVISIBLE.sub("", _COMMENT.sub(_uncommented, source.text))
+    # KONECT's lists start with comments, of which one holds the size and would pass for a link.
+    if (preamble := _PREAMBLE.match(text)) and not re.search("[,;\t|]", preamble[0]):
+        text = "\n" * preamble[0].count("\n") + text[preamble.end() :]
     if declared := _DECLARED_DELIMITER.match(text):
         if declared[1] == '"':
             raise source.error("a quotation mark cannot be the delimiter", 1)
@@ -38,6 +46,10 @@ def text_rows(source: Source, rate: Callable[[list[Row]], float]) -> tuple[list[
         start = text[: 1 << 20]
         delimiter = max("\t;,| ", key=lambda candidate: _rating(source, start, candidate, rate))
     return list(_split(source, text, delimiter)), delimiter
+
+
+def _uncommented(line: re.Match[str]) -> str:
+    return line[0] if line[0].strip("#") and fault_in(line[0]) else ""
 
 
 def _rating(source: Source, text: str, delimiter: str, rate: Callable[[list[Row]], float]) -> float:
@@ -84,16 +96,13 @@ def _row(source: Source, line: int, cells: list[Any]) -> Row | None:
 
 
 def workbook_rows(source: Source) -> dict[str, list[Row]]:
-    """The rows of each sheet that has any. A formula counts as its saved value."""
+    """The rows of each sheet that has any. A formula counts as its saved value, if it has one."""
+    import zipfile
+
     try:
-        import openpyxl
-    except ImportError:
-        raise source.error("reading .xlsx needs openpyxl: pip install openpyxl") from None
-    try:
-        _check_archive(source)
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            sheets = {sheet.title: list(_sheet_rows(source, sheet)) for sheet in book.worksheets}
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive, warnings.catch_warnings(action="ignore"):
+            _check_archive(source, archive)
+            sheets = dict(_sheets(source, archive))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise.
@@ -101,26 +110,69 @@ def workbook_rows(source: Source) -> dict[str, list[Row]]:
     return {title: rows for title, rows in sheets.items() if rows}
 
 
-def _check_archive(source: Source) -> None:
-    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        limit = max_unpacked(len(source.data))
-        if sum(member.file_size for member in archive.infolist()) > limit:
-            raise source.error(f"unpacks to more than the limit of {limit >> 20} MB")
-        for member in archive.infolist():
-            if member.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in archive.read(member).replace(
-                b"\0", b""
-            ):
-                raise source.error("XML entity declarations are refused")
+def _check_archive(source: Source, archive: "ZipFile") -> None:
+    limit = max_unpacked(len(source.data))
+    if sum(member.file_size for member in archive.infolist()) > limit:
+        raise source.error(f"unpacks to more than the limit of {limit >> 20} MB")
+    for name in archive.namelist():
+        if name.endswith((".xml", ".rels")) and b"<!ENTITY" in archive.read(name).replace(b"\0", b""):
+            raise source.error("XML entity declarations are refused")
+    if "[Content_Types].xml" not in archive.namelist():
+        raise source.error("this is a zip archive, but not a readable .xlsx workbook; unpack it first")
+
+
+def _sheets(source: Source, archive: "ZipFile") -> Iterator[tuple[str, list[Row]]]:
+    from twdp.reading.tables.workbook import fill_merged, mark_formulas
+
+    try:
+        import openpyxl
+    except ImportError:
+        raise source.error("reading .xlsx needs openpyxl: pip install openpyxl") from None
+
+    def text(name: str) -> str:
+        return archive.read(name).replace(b"\0", b"").decode(errors="replace")
+
+    book_xml = "".join(text(name) for name in archive.namelist() if re.search(r"workbook\d*\.xml$", name))
+    for sheet in openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True).worksheets:
+        cells, sheet_xml = dict(_sheet_rows(source, sheet)), text(sheet._worksheet_path)
+        mark_formulas(source, cells, sheet_xml, book_xml)
+        fill_merged(source, cells, sheet_xml)
+        yield sheet.title, [row for line in sorted(cells) if (row := _row(source, line, cells[line]))]
 
 
 def _sheet_rows(source: Source, sheet: Any) -> Iterator[Row]:
     # The stated dimensions may be wrong, or pad every row with thousands of empty cells.
     sheet.reset_dimensions()
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+    for line, cells in enumerate(sheet.iter_rows(), 1):
         if line > _EXCEL_ROWS:
             raise source.error(f"more rows than Excel's limit of {_EXCEL_ROWS:,}")
-        if row := _row(source, line, [_cell(value) for value in values]):
+        if row := _row(source, line, [_error(c) if c.data_type == "e" else _cell(c.value) for c in cells]):
             yield row
+
+
+def _error(cell: Any) -> Fault:
+    return Fault(f"cell {cell.coordinate} holds the error {quoted(cell.value)}; mend its formula")
+
+
+def frame_rows(source: Source) -> tuple[list[Row], bool]:
+    """The rows of a DataFrame as its CSV would have them, and whether the first is a header."""
+    frame = source.held
+    if not (hasattr(frame, "columns") and hasattr(frame, "itertuples")):
+        raise InputError(f"expected a path, an open file or a pandas DataFrame, not {source.name}")
+    names = frame.columns.tolist()
+    has_header = names != list(range(len(names)))
+    is_matrix = has_header and set(frame.index.tolist()) == set(names)
+    levels = [level for level in frame.index.names if level is not None and level not in names]
+    if is_matrix or levels:
+        frame = frame.reset_index(None if is_matrix else levels, allow_duplicates=True)
+        names, has_header = [""] * is_matrix + frame.columns.tolist()[is_matrix:], True
+    # As objects, narrow floats would show the digits of their binary form.
+    frame = frame.astype({name: str for name, kind in frame.dtypes.items() if str(kind) == "float32"}).where(
+        frame.notna()
+    )
+    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    rows = enumerate(chain([names] * has_header, values), 1)
+    return [row for line, cells in rows if (row := _row(source, line, list(map(_cell, cells))))], has_header
 
 
 def _cell(value: object) -> object:

@@ -1,7 +1,8 @@
 """A spreadsheet with one link in each row."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
 from itertools import chain
 from typing import Any
 
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 
 from twdp.errors import InputError
 from twdp.reading import columns
+from twdp.reading.faults import fault_in
 from twdp.reading.network import Column, Network
 from twdp.reading.numbers import is_number
 from twdp.reading.source import Source
 from twdp.reading.tables.cells import SAMPLE_ROWS, Row
-from twdp.reading.tables.table import Table, read_table
+from twdp.reading.tables.table import Sheet, Table, read_sheet, table_in
 from twdp.reading.vertices import Names, split_names
 from twdp.wording import quoted, suggestion
 
@@ -36,7 +38,7 @@ class _Links:
         return bool(columns.end_pairs(names)) or not _ATTRIBUTES.isdisjoint(names[2:])
 
     def fit(self, cells: list[Any]) -> float:
-        return 0 if len(cells) < 2 else 1 if any(map(is_number, cells[2:])) else 0.5
+        return 0 if len(cells) < 2 else 1 if any(map(_is_figure, cells[2:])) else 0.5
 
     def first_row(self, rows: list[Row]) -> int:
         """A row above the first complete one is a link too, if other links share one of its ends."""
@@ -48,10 +50,19 @@ class _Links:
 
 def read_links(source: Source, ends: str | Sequence[str] | None = None, sheet: str | None = None) -> Network:
     if ends is not None:
-        ends = split_names(ends, "column") if isinstance(ends, str) else [str(end) for end in ends]
+        ends = split_names(ends, "column") if isinstance(ends, str) else ends
+        ends = [str(end) for end in ends] if isinstance(ends, Iterable) else []
         if len(ends) != 2 or ends[0] == ends[1]:
             raise InputError("--ends takes two different columns, by name or position, as in --ends From,To")
-    table = read_table(source, _Links(ends), sheet)
+    return links_in(source, link_sheet(source, ends, sheet), ends)
+
+
+def link_sheet(source: Source, ends: Sequence[str] | None, title: str | None) -> Sheet:
+    return read_sheet(source, _Links(ends), title)
+
+
+def links_in(source: Source, sheet: Sheet, ends: Sequence[str] | None) -> Network:
+    table = table_in(source, _Links(ends), sheet)
     end_names = _usual_ends(table) if ends is None else [_column(table, end) for end in ends]
     table = table.without_frame(end_names)
     names, cells = (
@@ -59,8 +70,12 @@ def read_links(source: Source, ends: str | Sequence[str] | None = None, sheet: s
         list(chain.from_iterable(zip(*(table.columns[name] for name in end_names), strict=True))),
     )
     vertices = np.fromiter(map(names.__getitem__, cells), np.int32, len(cells)).reshape(-1, 2).T
+    for cell in filter(fault_in, names):
+        raise table.error(cells.index(cell) // 2, str(fault_in(cell)))
     if "" in names:
         raise table.error(cells.index("") // 2, "a link needs two ends")
+    if source.is_zip:
+        _check_merged(table, end_names)
     _note_lookalikes(source, names.labels)
     attributes = {name: column for name, column in table.columns.items() if name not in end_names}
     if not table.has_header and ends is None:
@@ -95,7 +110,7 @@ def _column(table: Table, wanted: str) -> str:
 def _usual_ends(table: Table) -> list[str]:
     names = list(table.columns)
     if len(names) < 2:
-        cause = "this is not a known format: STP, PACE, GML, GraphML, node-link JSON, or a table of links"
+        cause = "this is not a known format, nor a table of links; --input-format names a format"
         raise table.source.error(cause, table.lines[0] if table.lines else None)
     pairs = columns.end_pairs([columns.plain(name) for name in names])
     if len(pairs) == 1:
@@ -107,15 +122,40 @@ def _usual_ends(table: Table) -> list[str]:
     is_positional = len(names) == 3 or (numeric[2:3] == [True] and not any(numeric[3:]))
     if not pairs and is_positional and (numeric[2] or not table.has_header):
         return names[:2]
-    nearest = next(
-        filter(None, (suggestion(end, set(names) - {end}) for end in ("from", "source", "target"))), ""
-    )
-    cause = f"cannot tell which columns hold a link's ends{columns.offer(names)}"
+    nearest = next(filter(None, (_misspelt(end, names) for end in ("from", "source", "target"))), "")
+    shown = names if table.has_header else [column[0] for column in table.columns.values()]
+    cause = f"cannot tell which columns hold a link's ends{columns.offer(shown)}"
     raise table.source.error(f"{cause}; choose with --ends, as in --ends 1,2{nearest}")
 
 
+def _misspelt(end: str, names: list[str]) -> str:
+    near = (name for name in names if 0.75 <= SequenceMatcher(None, end, columns.plain(name)).ratio() < 1)
+    return suggestion(end, near)
+
+
 def _has_numbers(column: Column) -> bool:
-    return any(map(is_number, column[:SAMPLE_ROWS]))
+    return any(map(_is_figure, column[:SAMPLE_ROWS]))
+
+
+def _is_figure(cell: object) -> bool:
+    """A number, or a formula that may have been meant to give one."""
+    return is_number(cell) or fault_in(cell) is not None
+
+
+def _check_merged(table: Table, end_names: list[str]) -> None:
+    """A row whose ends and cost belong to the row above may be a second link, or only a second line."""
+    from twdp.reading.tables.workbook import Merged
+
+    rows = {
+        row for column in table.columns.values() for row, cell in enumerate(column) if type(cell) is Merged
+    }
+    for row in sorted(rows):
+        own = {name: column[row] for name, column in table.columns.items() if type(column[row]) is not Merged}
+        costs = [name for name in table.columns if columns.plain(name) in columns.COST] or list(own)
+        if own.keys().isdisjoint(end_names) and not any(_is_figure(own.get(name)) for name in costs):
+            raise table.error(row, "its ends and cost are merged with the row above; give each link one row")
+    if rows:
+        table.source.note(f"a merged cell counts for each of its rows, as in line {table.lines[min(rows)]}")
 
 
 def _note_lookalikes(source: Source, names: list[str]) -> None:

@@ -2,18 +2,17 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from twdp.errors import InputError
 from twdp.reading.columns import named, offer, plain
+from twdp.reading.faults import fault_in
 from twdp.reading.network import Column
 from twdp.reading.numbers import is_number
 from twdp.reading.source import Source
-from twdp.reading.tables.cells import SAMPLE_ROWS, Row, text_rows, workbook_rows
+from twdp.reading.tables.cells import SAMPLE_ROWS, Row, frame_rows, text_rows, workbook_rows
 from twdp.wording import quoted
 
-# Spreadsheets write semicolons where the comma is the decimal mark.
-_DECIMAL_MARKS = {";": ",."}
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 
 
@@ -52,21 +51,47 @@ class Table:
         if first == {""} and not any(is_number(column[0]) for column in self.columns.values()):
             self.source.note(f"line {self.lines[0]} is taken as a row of units")
             start += 1
-        if "" in last and {plain(cell) for cell in last - {""}} <= _TOTALS:
+        if ("" in last or len(last) < len(name_columns)) and {plain(cell) for cell in last - {""}} <= _TOTALS:
             self.source.note(f"line {self.lines[-1]} is taken as a row of totals")
             stop -= 1
         columns: dict[str, Column] = {name: column[start:stop] for name, column in self.columns.items()}
         return replace(self, columns=columns, lines=self.lines[start:stop])
 
 
+class Sheet(NamedTuple):
+    rows: list[Row]
+    delimiter: str = ""
+    has_header: bool = False
+    """Whether the first row is known to be the header."""
+
+    @property
+    def decimal_marks(self) -> str:
+        # Spreadsheets write semicolons where the comma is the decimal mark.
+        return ",." if self.delimiter == ";" else ".,"
+
+
 def read_table(source: Source, layout: Layout, sheet: str | None = None) -> Table:
+    return table_in(source, layout, read_sheet(source, layout, sheet))
+
+
+def read_sheet(source: Source, layout: Layout, title: str | None = None) -> Sheet:
     if source.is_zip:
-        rows, delimiter = _sheet(source, layout, sheet), ""
+        sheet = Sheet(_sheet(source, layout, title))
+    elif source.held is not None:
+        rows, has_header = frame_rows(source)
+        sheet = Sheet(rows, "", has_header)
     else:
-        rows, delimiter = text_rows(source, lambda sample: _rate(layout, sample))
-    if not rows:
+        sheet = Sheet(*text_rows(source, lambda sample: _rate(layout, sample)))
+    if not sheet.rows:
         raise source.error("the file is empty")
-    header, rows = _header_and_data(source, layout, _without_margin(rows))
+    return sheet._replace(rows=_without_margin(sheet.rows))
+
+
+def table_in(source: Source, layout: Layout, sheet: Sheet) -> Table:
+    rows, delimiter = sheet.rows, sheet.delimiter
+    header, rows = (rows[0], rows[1:]) if sheet.has_header else _header_and_data(source, layout, sheet)
+    if header and (fault := next(filter(None, map(fault_in, header.cells)), None)):
+        raise source.error(fault, header.line)
     width = len(header.cells) if header else _usual_width(rows)
     for line, cells in rows:
         if len(cells) > width and delimiter in (",", " ") and not _is_remark(cells[width]):
@@ -77,9 +102,7 @@ def read_table(source: Source, layout: Layout, sheet: str | None = None) -> Tabl
         name = str(header.cells[i]) if header and header.cells[i] != "" else str(i + 1)
         name += f" (column {i + 1})" if name in columns else ""
         columns[name] = [cells[i] if i < len(cells) else "" for _, cells in rows]
-    return Table(
-        source, columns, [row.line for row in rows], header is not None, _DECIMAL_MARKS.get(delimiter, ".,")
-    )
+    return Table(source, columns, [row.line for row in rows], header is not None, sheet.decimal_marks)
 
 
 def _is_remark(cell: str) -> bool:
@@ -114,9 +137,19 @@ def _without_margin(rows: list[Row]) -> list[Row]:
     return [Row(line, cells[margin:] or cells) for line, cells in rows] if margin else rows
 
 
-def _header_and_data(source: Source, layout: Layout, rows: list[Row]) -> tuple[Row | None, list[Row]]:
+def _header_and_data(source: Source, layout: Layout, sheet: Sheet) -> tuple[Row | None, list[Row]]:
+    rows = sheet.rows
     index = _header_index(layout, rows)
     if index is not None:
+        # Under a header of two rows, such as "Link" over "from" and "to", the lower has the names.
+        below = rows[index + 1 : index + 2]
+        if (
+            below
+            and not sheet.delimiter
+            and layout.is_header(below[0].cells)
+            and layout.fit(below[0].cells) < 1
+        ):
+            index += 1
         if any(layout.fit(row.cells) == 1 for row in rows[:index]):
             source.note(f"the rows above the header in line {rows[index].line} are ignored")
         return rows[index], [row for row in rows[index + 1 :] if row.cells != rows[index].cells]
@@ -124,7 +157,9 @@ def _header_and_data(source: Source, layout: Layout, rows: list[Row]) -> tuple[R
     if first == 0:
         return None, rows
     above = rows[first - 1]
-    is_header = len(above.cells) == _usual_width(rows[first:])
+    # Its last columns may be empty below it, but a title that is split on blanks has many cells too.
+    spare = len(above.cells) - _usual_width(rows[first:])
+    is_header = spare == 0 or (spare > 0 and sheet.delimiter != " " and len(above.cells) > 2)
     role = "header" if is_header else "title"
     source.note(f"line {above.line}, which starts {quoted(above.cells[0])}, is taken as a {role}")
     return above if is_header else None, rows[first:]

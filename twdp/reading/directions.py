@@ -1,0 +1,214 @@
+"""Links that are listed in both directions. Counted twice, one street would pass for two disjoint paths."""
+
+import re
+import sys
+import warnings
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.costs import Decimals
+from twdp.errors import InputError
+from twdp.reading.columns import plain
+from twdp.reading.network import Network
+from twdp.wording import counted, quoted
+
+Edges = NDArray[np.intp]
+
+_NOISE = 1e-9
+_NOISY_DIGITS = 10**11
+"""Nobody types a decimal of twelve digits, so only such a number is allowed to be slightly off."""
+_ONE_WAY = {"true", "t", "yes", "y", "1", "1.0", "-1"}
+_NUMBER = re.compile(r"-?[0-9]++(?:\.[0-9]*+)?+(?:e[-+]?[0-9]{1,3})?+")
+
+
+def settle_directions(network: Network, merge: bool) -> None:
+    """Decide whether opposite edges count once: if the user says so, or if OSMnx made the graph."""
+    if not isinstance(merge, bool | np.bool_ | int):
+        raise InputError(f"merge_directions must be True or False, not {quoted(merge)}")
+    if network.directed and ("osmid" in network.columns or network.creator.startswith("OSMnx")):
+        network.source.note("this OSMnx graph is read as its streets: the two directions of one count once")
+    elif network.directed and not merge:
+        raise network.source.error(
+            "directed graphs are not supported; --merge-directions (merge_directions=True) "
+            "reads it as undirected, and counts two opposite links once"
+        )
+    elif not merge:
+        return
+    network.listed = "twice"
+
+
+def links_of(
+    network: Network, amounts: Decimals | None, mark: NDArray[Any] | None = None, hint: Edges | None = None
+) -> Edges | None:
+    """For each edge, the first edge of its link, or None if the network's directions are not merged.
+
+    Two opposite edges are one link if they agree in `amounts`, within floating-point noise, and in `mark`.
+    Among parallel ones, those with the same `hint` pair first. Where directions are not merged, but it looks
+    as if they should be, this warns.
+    """
+    if network.listed == "once":
+        return None
+    merges = network.listed == "twice"
+    edges = _with_opposites(network, loops=merges)
+    if not merges and not len(edges):
+        return None
+    is_told = any(plain(name) in ("oneway", "osmid") for name in network.columns)
+    has_one_way_links = len(edges) < len(network.tail) and not is_told
+    edges = _two_way(network, edges)
+    places = [_ends(network, edges), *_streets(network, edges)]
+    keys = places if mark is None else [*places, mark[edges]]
+    link, is_left = np.arange(len(network.tail)), np.ones(len(edges), np.bool_)
+    for required in [keys] if hint is None else [[*keys, hint[edges]], keys]:
+        first, second = _pairs(network, edges[is_left], [key[is_left] for key in required], amounts)
+        link[second] = first
+        is_left[np.searchsorted(edges, np.concatenate([first, second]))] = False
+    agreeing = np.count_nonzero(~is_left) // 2
+    _, differing = _pairs(network, edges[is_left], [place[is_left] for place in places], None, loops=False)
+    if not merges:
+        _warn_of_doubles(network, agreeing, len(differing))
+        return None
+    if len(differing):
+        _check_differing(network, differing, has_one_way_links and agreeing > len(differing))
+    return link
+
+
+def kept_edges(network: Network, amounts: NDArray[np.int64] | None = None) -> Edges | slice:
+    """One edge for each link. Its two directions must agree in `amounts`."""
+    link = links_of(network, None if amounts is None else Decimals(amounts, np.zeros_like(amounts)))
+    return slice(None) if link is None else firsts_of(link)
+
+
+def firsts_of(link: Edges) -> Edges:
+    return np.flatnonzero(link == np.arange(len(link)))
+
+
+def is_symmetric(network: Network) -> bool:
+    """Whether each link appears as often from u to v as from v to u."""
+    tail, head, n = network.tail, network.head, np.int64(len(network.labels))
+    return np.array_equal(np.sort(tail * n + head), np.sort(head * n + tail))
+
+
+def _ends(network: Network, edges: Edges | slice) -> NDArray[np.int64]:
+    tail, head = network.tail[edges], network.head[edges]
+    return np.minimum(tail, head) * np.int64(len(network.labels)) + np.maximum(tail, head)
+
+
+def _with_opposites(network: Network, loops: bool) -> Edges:
+    """The edges between vertices that are joined in both directions."""
+    is_backward = network.tail > network.head
+    found = (network.tail == network.head) & loops
+    if is_backward.any():
+        ends = _ends(network, slice(None))
+        ordered = np.sort(2 * ends + is_backward)
+        both = ordered[1:][(ordered[1:] ^ ordered[:-1]) == 1] >> 1
+        if len(both):
+            found |= both[np.searchsorted(both, ends).clip(max=len(both) - 1)] == ends
+    return np.flatnonzero(found)
+
+
+def _two_way(network: Network, edges: Edges) -> Edges:
+    name = next((name for name in network.columns if plain(name) == "oneway"), None)
+    if name is None:
+        return edges
+    column = network.columns[name]
+    return edges[np.array([str(column[e]).casefold() not in _ONE_WAY for e in edges.tolist()], np.bool_)]
+
+
+def _streets(network: Network, edges: Edges) -> list[NDArray[np.int64]]:
+    """To OSMnx, a street is a set of OpenStreetMap ways, and a course in either direction."""
+    if "osmid" not in network.columns:
+        return []
+    ways, courses = network.columns["osmid"], network.columns.get("geometry")
+    numbers: dict[Hashable, int] = {}
+    streets = (
+        (frozenset(_NUMBER.findall(str(ways[edge]))), courses and _bends(courses[edge]))
+        for edge in edges.tolist()
+    )
+    return [np.array([numbers.setdefault(street, len(numbers)) for street in streets], np.int64)]
+
+
+def _bends(line: object) -> tuple[tuple[float, float], ...]:
+    """The inner points of a Shapely line or its text. A straight street may have no line at all."""
+    numbers = [round(float(number), 7) for number in _NUMBER.findall(str(line))]
+    points = tuple(zip(numbers[0::2], numbers[1::2], strict=False))[1:-1]
+    return min(points, points[::-1])
+
+
+def _pairs(
+    network: Network, edges: Edges, keys: Sequence[NDArray[Any]], amounts: Decimals | None, loops: bool = True
+) -> tuple[Edges, Edges]:
+    """The earlier and the later edge of each pair. Among equal edges, the k-th meets the k-th opposite."""
+    if not len(edges):
+        return edges, edges
+    kind = _kinds(keys, None if amounts is None else Decimals(*(part[edges] for part in amounts)))
+    is_backward = network.tail[edges] > network.head[edges]
+    if loops and (is_loop := network.tail[edges] == network.head[edges]).any():
+        is_backward[is_loop] = _ranks(kind[is_loop]) % 2
+    rank = _ranks(2 * kind + is_backward)
+    order = np.argsort(kind * len(edges) + rank, kind="stable")
+    meet = np.flatnonzero((np.diff(kind[order]) == 0) & (np.diff(rank[order]) == 0))
+    return edges[order[meet]], edges[order[meet + 1]]
+
+
+def _kinds(keys: Sequence[NDArray[Any]], amounts: Decimals | None) -> NDArray[np.int64]:
+    """A number for each row, which it shares with those that have its keys and its amount."""
+    sizes = [] if amounts is None else [amounts.digits, amounts.digits / 10.0**amounts.places]
+    order = np.lexsort([*sizes, *keys])
+    is_new = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    if amounts is not None:
+        digits, size, is_whole = sizes[0][order], sizes[1][order], amounts.places[order] == 0
+        slack = np.where(~is_whole & (np.abs(digits) >= _NOISY_DIGITS), _NOISE * np.abs(size), 0)
+        is_new |= np.diff(size) > np.maximum(slack[1:], slack[:-1])
+        is_new |= is_whole[1:] & is_whole[:-1] & (np.diff(digits) != 0)
+    kind = np.zeros(len(order), np.int64)
+    kind[order[1:]] = np.cumsum(is_new)
+    return kind
+
+
+def _ranks(values: NDArray[np.int64]) -> Edges:
+    """For each value, how many equal ones come before it."""
+    order = np.argsort(values, kind="stable")
+    rank = np.empty(len(values), np.intp)
+    rank[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return rank
+
+
+def _warn_of_doubles(network: Network, agreeing: int, differing: int) -> None:
+    """Opposite edges of different costs may well be parallel links, unless they make up most of the list."""
+    count, m = agreeing + differing, np.count_nonzero(network.tail != network.head)
+    if not (2 * count == m or (count > 1 and 4 * count > m)):
+        count = agreeing
+    if count:
+        _warn(
+            network,
+            f"{counted(count, 'link is', 'links are')} listed in both directions and counted twice, "
+            "as two disjoint paths; --merge-directions counts each once",
+        )
+
+
+def _check_differing(network: Network, later: Edges, are_one_way: bool) -> None:
+    """In a list with other one-way links, a few opposite edges that differ are the two sides of a block."""
+    edge = later.min()
+    if not are_one_way:
+        raise network.edge_error(
+            edge,
+            "its two directions differ in their values, so they cannot be merged; "
+            "make them equal, or mark two separate links with yes in a column called oneway",
+        )
+    u, v = (quoted(network.labels[ends[edge]]) for ends in (network.tail, network.head))
+    _warn(
+        network,
+        f"{counted(len(later), 'pair')} of opposite links, such as {u} - {v}, with different values: "
+        "each is taken as two separate one-way links",
+    )
+
+
+def _warn(network: Network, text: str) -> None:
+    """The warning points at the line outside this package that asked for the network."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("twdp."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(f"{network.source.name}: {text}", stacklevel=level)

@@ -1,0 +1,127 @@
+"""Formats that are known but not read. They are refused by name, so that none passes for a table of links."""
+
+from twdp.reading.formats.signs import Signs, first_line
+
+_GRAPH = "save it as GraphML, or as a table of links"
+_TABLE = "save it as CSV, or read it with pandas and pass the DataFrame"
+_GRID = "save it as a MATPOWER case, or its lines as a table"
+_LAYER = "save its lines as a GeoPackage or as GeoJSON"
+_SHEET = "save it as .xlsx or CSV"
+_UNPACK = "unpack it first"
+_NONE = "it holds no network"
+
+
+FOREIGN: tuple[tuple[str, str, Signs], ...] = (
+    ("an old or encrypted Excel file", _SHEET, Signs(magic=(b"\xd0\xcf\x11\xe0",))),
+    ("a binary Excel workbook (.xlsb)", _SHEET, Signs(member=r"^xl/workbook\.bin$")),
+    ("an OpenDocument file", _SHEET, Signs(member=r"^content\.xml$")),
+    ("an Apple Numbers file", _SHEET, Signs(member=r"\.iwa$")),
+    ("an XML spreadsheet", _SHEET, Signs(roots=("workbook",))),
+    ("a Word or PowerPoint file", _NONE, Signs(member=r"^(?:word|ppt)/.*\.xml$")),
+    ("a bzip2 file", _UNPACK, Signs(magic=tuple(b"BZh%d1AY" % level for level in range(1, 10)))),
+    ("an xz file", _UNPACK, Signs(magic=(b"\xfd7zXZ",))),
+    ("a Zstandard file", _UNPACK, Signs(magic=(b"\x28\xb5\x2f\xfd",))),
+    ("a 7-Zip or RAR archive", _UNPACK, Signs(magic=(b"7z\xbc\xaf", b"Rar!\x1a"))),
+    ("a PDF file", _NONE, Signs(magic=(b"%PDF-",))),
+    ("a picture", _NONE, Signs(magic=(b"\x89PNG", b"\xff\xd8\xff", b"GIF89a", b"II*\0"), roots=("svg",))),
+    ("a web page in HTML", "download the file itself", Signs(roots=("html", "table"))),
+    ("a Git LFS pointer", "fetch the file itself", Signs(magic=(b"version https://git-lfs",))),
+    ("a Parquet file", _TABLE, Signs(magic=(b"PAR1\x15",))),
+    ("an Arrow or Feather file", _TABLE, Signs(magic=(b"ARROW1\0",))),
+    ("an HDF5 or NetCDF file", _TABLE, Signs(magic=(b"\x89HDF", b"CDF\x01", b"CDF\x02"))),
+    ("a NumPy file (.npy or .npz)", _TABLE, Signs(magic=(b"\x93NUMPY",), member=r"\.npy$")),
+    ("a Python pickle", _GRAPH, Signs(magic=(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"))),
+    ("a MATLAB .mat file", "save the case as .m", Signs(magic=(b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"))),
+    ("a GeoPackage or another SQLite database", _TABLE, Signs(magic=(b"SQLite format 3\0",))),
+    ("a Shapefile", _TABLE, Signs(magic=(b"\0\0\x27\x0a",), member=r"\.shp$")),
+    ("GeoJSON", _TABLE, Signs(text=r'\A\s*+\{(?s:.*?)"type"\s*+:\s*+"FeatureCollection"')),
+    ("TopoJSON", _LAYER, Signs(text=r'\A\s*+\{\s*+"type"\s*+:\s*+"Topology"\s*+,(?s:.*?)"arcs"')),
+    ("KML or KMZ", _LAYER, Signs(member=r"\.kml$", roots=("kml",))),
+    ("GPX", _LAYER, Signs(roots=("gpx",))),
+    ("Geography Markup Language", _LAYER, Signs(roots=("featurecollection",))),
+    ("a DXF or DWG drawing", _LAYER, Signs(magic=(b"AC1015\0", b"AC1032\0"), text=r"\A\s*+0\nSECTION\n")),
+    (
+        "OpenStreetMap data",
+        "make a graph of it with OSMnx",
+        Signs(magic=(b"\0\0\0\x0d\x0a\x09OSM", b"\0\0\0\x0e\x0a\x09OSM"), roots=("osm",)),
+    ),
+    (
+        "Graphviz DOT",
+        _GRAPH,
+        Signs(
+            text=first_line(
+                r'(?:strict\s++)?(?:di)?graph\b\s*+(?:"[^"]*+"|\w*+)\s*+\{', r"#|//|/\*(?s:.*?)\*/"
+            ),
+            suffixes=(".dot", ".gv"),
+        ),
+    ),
+    ("a Mermaid diagram", _GRAPH, Signs(text=r"\A\s*+(?:graph|flowchart) (?:TD|TB|LR|RL|BT);?$")),
+    ("a LEDA graph", _GRAPH, Signs(text=first_line(r"LEDA\.GRAPH"))),
+    ("a LEMON graph (LGF)", _GRAPH, Signs(text=first_line(r"@nodes\b"))),
+    ("a Tulip graph (TLP)", _GRAPH, Signs(text=r"\A\s*+\(tlp\s")),
+    ("a GUESS graph (GDF)", _GRAPH, Signs(text=r"\A\s*+nodedef>")),
+    ("a UCINET DL file", _GRAPH, Signs(text=r"\A\s*+dl[\s,]++n[rcm]?(?:\s*+=|[ \t]++\d++$)")),
+    ("a Netdraw VNA file", _GRAPH, Signs(text=r"\A\s*+\*(?:node|tie) data")),
+    ("Trivial Graph Format (TGF)", _GRAPH, Signs(suffixes=(".tgf",))),
+    ("a Cytoscape SIF file", _GRAPH, Signs(suffixes=(".sif",))),
+    ("a Large Graph Layout file (LGL)", _GRAPH, Signs(suffixes=(".lgl",))),
+    ("GXL", _GRAPH, Signs(roots=("gxl",))),
+    ("XGMML", _GRAPH, Signs(roots=("graph",))),
+    ("a graph-tool file", _GRAPH, Signs(magic=(b"\xe2\x9b\xbe gt",))),
+    ("a draw.io diagram", _GRAPH, Signs(roots=("mxfile", "mxgraphmodel"))),
+    ("YAML", _GRAPH, Signs(suffixes=(".yaml", ".yml"))),
+    (
+        "a networkx edge list with dictionaries",
+        "save it with write_weighted_edgelist",
+        Signs(text=first_line(r"\S++ \S++ \{'")),
+    ),
+    ("a directed graph in digraph6", _GRAPH, Signs(text=r"\A(?:>>digraph6<<|&[?-~]++$)")),
+    ("a hypergraph (hMETIS)", "a link must have two ends", Signs(suffixes=(".hgr",))),
+    (
+        "a Harwell-Boeing matrix",
+        "save it as Matrix Market",
+        Signs(text=r"\A.*+\n[ \d]++\n[rpci][suhzr][ae] ++\d"),
+    ),
+    ("a gSpan graph", _GRAPH, Signs(text=r"\At (?:# )?\d.*+\nv \d")),
+    ("a GraphStream file (DGS)", _GRAPH, Signs(text=r"\ADGS00\d$")),
+    ("an Abaqus mesh", _GRAPH, Signs(text=first_line(r"\*(?:heading|node)[ \t]*+(?:,|$)", r"\*\*"))),
+    ("a PYPOWER case", "save it as a MATPOWER case", Signs(text=r"""^ ++ppc\[["']bus["']\] = """)),
+    ("a BRITE topology", _GRAPH, Signs(text=r"\ATopology: \( \d")),
+    ("a TNTP traffic network", _GRAPH, Signs(text=r"\A\s*+<NUMBER OF (?:ZONES|NODES)>")),
+    ("a SUMO network", _GRAPH, Signs(roots=("net",))),
+    (
+        "a PACE tree decomposition",
+        "give the graph that it belongs to",
+        Signs(text=first_line(r"s td \d++ \d", r"c\b")),
+    ),
+    (
+        "a linear program (MPS or LP)",
+        _NONE,
+        Signs(text=r"\A(?:\*.*+\n)*+NAME\b.*+\n(?:ROWS|OBJSENSE)", suffixes=(".mps", ".lp")),
+    ),
+    ("a SWMM model", _GRAPH, Signs(text=r"^\[(?:CONDUITS|SUBCATCHMENTS|OUTFALLS)\]")),
+    (
+        "a PSS/E case",
+        _GRID,
+        Signs(
+            text=r"\A(?:@!.*+\n)?[ \t]*+[01][ ,]++100\.0++[ ,].*/|^ *+0 */ *end of bus data",
+            suffixes=(".raw",),
+        ),
+    ),
+    ("IEEE Common Data Format", _GRID, Signs(text=r"^BUS DATA FOLLOWS")),
+    ("a UCTE case", _GRID, Signs(text=r"\A##C \d{4}\.\d\d", suffixes=(".uct",))),
+    ("RDF, such as CIM or CGMES", _GRID, Signs(roots=("rdf",))),
+    (
+        "an OpenDSS script",
+        _GRID,
+        Signs(text=r'^new[ \t]++(?:object=)?"?(?:circuit|line)\.', suffixes=(".dss",)),
+    ),
+    ("a GridLAB-D model", _GRID, Signs(suffixes=(".glm",))),
+    (
+        "a pandapower network",
+        "pass net.line, or save that as CSV",
+        Signs(classes=("pandapower.pandapowerNet",), text=r'\A\s*+\{\s*+"_module": "pandapower'),
+    ),
+    ("a PyPSA network", "pass network.lines", Signs(classes=("pypsa.Network",))),
+)
+"""What each is, what to do with it, and its signs."""

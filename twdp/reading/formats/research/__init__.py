@@ -1,0 +1,1 @@
+"""The formats in which collections of graphs and benchmarks are published."""

@@ -1,0 +1,1 @@
+"""The formats of water, power and telecom networks."""
