@@ -65,7 +65,7 @@ def links_of(
         first, second = _pairs(network, edges[is_left], [key[is_left] for key in required], amounts)
         link[second] = first
         is_left[np.searchsorted(edges, np.concatenate([first, second]))] = False
-    agreeing = np.count_nonzero(~is_left) // 2
+    agreeing = int(np.count_nonzero(~is_left)) // 2
     _, differing = _pairs(network, edges[is_left], [place[is_left] for place in places], None, loops=False)
     if not merges:
         _warn_of_doubles(network, agreeing, len(differing))

@@ -163,7 +163,7 @@ def demands_in(
         raise InputError(f"demands must map vertices to numbers, not be a {type(demands).__name__}")
     from twdp.reading.tables.demand_table import read_demands
 
-    source = load(demands, encoding)
+    source = load(cast(File, demands), encoding)
     listed, coordinates = read_demands(source, network)
     network.coordinates = network.coordinates or coordinates
     network.source.notes += source.notes

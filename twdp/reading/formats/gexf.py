@@ -59,10 +59,8 @@ class _Reader(Markup):
             self.records.name = attributes.get("name", "")
 
     def _add(self, tag: str, attributes: dict[str, str]) -> None:
-        records, values = (
-            self.records,
-            {key: attributes[key] for key in ("label", "weight") if key in attributes},
-        )
+        records = self.records
+        values: dict[str, Any] = {key: attributes[key] for key in ("label", "weight") if key in attributes}
         if tag == "node":
             records.add_vertex(attributes.get("id"), values, self.line)
             records.groups.add(attributes.get("pid", self.owners[-1][1] if self.owners else None))

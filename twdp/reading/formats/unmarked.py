@@ -76,16 +76,17 @@ def _readings(source: Source) -> Iterator[tuple[str, bool]]:
             yield name, is_likelier
 
 
-def _read_as(name: str, source: Source, text: str | None = None) -> Network | None:
+def _fits(name: str, source: Source, text: str | None = None) -> bool:
     with suppress(InputError):
-        return FORMATS[name].read(Source(source.name, (text or source.text).encode(), "utf-8"))
-    return None
+        FORMATS[name].read(Source(source.name, (text or source.text).encode(), "utf-8"))
+        return True
+    return False
 
 
 def _graph6(source: Source, sample: Words) -> bool | None:
     if not all(len(words) == 1 and re.fullmatch(r":?[?-~]{2,}", words[0]) for words in sample):
         return None
-    if all(_read_as("graph6", source, word) for (word,) in sample[:10]):
+    if all(_fits("graph6", source, word) for (word,) in sample[:10]):
         return source.suffix != ".csv"
     return None
 
@@ -95,7 +96,7 @@ def _dimacs(source: Source, sample: Words) -> bool | None:
     if edges and all(
         words[0] == "e" and len(words) > 2 and (words[1] + words[2]).isdecimal() for words in edges
     ):
-        return _read_as("dimacs", source) and True
+        return _fits("dimacs", source) or None
     return None
 
 
@@ -110,7 +111,7 @@ def _metis(source: Source, sample: Words) -> bool | None:
     # A table of links that starts with a high number is not worth reading twice.
     if len(sample[-1]) > 1 and not _numbers(sample[-1][::2]):
         return None
-    return _read_as("metis", source) and True
+    return _fits("metis", source) or None
 
 
 def _sized(source: Source, sample: Words) -> bool | None:
@@ -124,7 +125,7 @@ def _sized(source: Source, sample: Words) -> bool | None:
         return None
     if not is_short and sum(1 for _ in islice(_LINE.finditer(source.text), m + 2)) != m + 1:
         return None
-    return _read_as("sized", source) and (is_short or m >= n or len(header) == 3)
+    return (is_short or m >= n or len(header) == 3) if _fits("sized", source) else None
 
 
 def _adjacency_list(source: Source, sample: Words) -> bool | None:

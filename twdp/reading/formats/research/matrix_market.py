@@ -23,7 +23,7 @@ def read_matrix_market(source: Source) -> Network:
         raise source.error(
             f"a Matrix Market matrix of {n:,} by {columns:,} is not square, so no network", line
         )
-    check_size(source, n, *count, line=line)
+    check_size(source, n, sum(count), line)
     edges = EdgeList(source, n)
     if count:
         for entry in lines:
