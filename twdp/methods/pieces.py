@@ -36,9 +36,9 @@ def _glued_failures(problems: list[Problem]) -> Failures | None:
     risks = np.concatenate(
         [np.add(model.risks, (first, 0)) for model, first in zip(models, firsts, strict=True)]
     )
-    return Failures(
-        np.concatenate([[False], *(model.fragile[1:] for model in models)]), risks.astype(np.int32)
-    )
+    all_pairs = any(model.all_pairs for model in models)
+    fragile = np.concatenate([[all_pairs], *(model.fragile[1:] for model in models)])
+    return Failures(fragile, risks.astype(np.int32), all_pairs)
 
 
 def pieces_of(problem: Problem) -> list[Piece]:

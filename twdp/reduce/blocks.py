@@ -50,6 +50,11 @@ def _glue(arrays: Draft, order: Any, rank: Any, low: Any, parent: Any, gate: Any
             gate[vertex] = above
         else:
             gate[vertex], cap[vertex] = gate[above], cap[above]
+        if cap[vertex] < 2:
+            draft.fragile[vertex] = 0
+        elif draft.fragile[draft.root]:
+            # The block would inherit a failure that its own gate does not have.
+            gate[vertex] = -1
     for edge in range(draft.m):
         u, v = draft.tail[edge], draft.head[edge]
         if cap[u] == 0 or cap[v] == 0:

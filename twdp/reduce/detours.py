@@ -2,6 +2,7 @@
 
 An edge is *long* if `c` detours together cost no more than it does: it is deleted. The ends of a free edge
 with `c − 1` free detours are contracted. A parallel edge that is no dearer counts as a detour of no cost.
+Detours share no fragile vertex, and only one of them may have edges that are in groups.
 """
 
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from _twdp_runtime.intrinsics import Pointer, at
 from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
 from _twdp_runtime.union_find import find, union
 from twdp.reduce.draft import DELETED, Draft, compacted, force, lists_of, pointers
+from twdp.reduce.model import CROSSING
 
 _FAR = 1 << 62
 _LEAST_SCANS, _MOST_SCANS, _SCANS_PER_PASS = 48, 1024, 1 << 18
@@ -43,8 +45,15 @@ def _degree(search: Search, vertex: int) -> int:
     return int(search.start[vertex + 1] - search.start[vertex])
 
 
+@borrowing_inline
+def _matters(draft: Draft, search: Search, vertex: int) -> bool:
+    return bool(draft.fragile[vertex] and _degree(search, vertex) >= CROSSING)
+
+
 @borrowing
-def _shortest(draft: Draft, search: Search, edge: int, source: int, target: int, radius: int) -> int:
+def _shortest(
+    draft: Draft, search: Search, edge: int, source: int, target: int, radius: int, shun_groups: bool
+) -> int:
     """The length of a short detour not yet taken, left in `via`, or −1 if none within `radius` was found."""
     distance, best, scans = search.distance, -1, search.scans
     distance[source], search.reached[0], search.keys[0], search.items[0] = 0, source, 0, source
@@ -61,6 +70,8 @@ def _shortest(draft: Draft, search: Search, edge: int, source: int, target: int,
             total = length + draft.cost[step]
             if total < length or total > radius or search.taken_for[step] == edge:
                 continue
+            if shun_groups and draft.grouped[step]:
+                continue
             if other == target:
                 best, radius, search.via[other] = total, total - 1, step
             elif total + last_step <= radius and total < distance[other]:
@@ -72,12 +83,13 @@ def _shortest(draft: Draft, search: Search, edge: int, source: int, target: int,
 
 
 @borrowing_inline
-def _detours(draft: Draft, search: Search, edge: int, u: int, v: int, wanted: int) -> int:
+def _detours(draft: Draft, search: Search, edge: int, u: int, v: int, wanted: int, shun_groups: bool) -> int:
     """Take `wanted` detours, shortest first. Return how many edges are `taken`, `edge` included, or 0."""
     allowance, taken = draft.cost[edge], 0
     for slot in range(search.start[u], search.start[u + 1]):
         step = search.edge[slot]
-        if search.neighbour[slot] == v and 0 <= draft.cost[step] <= allowance:
+        parallel = search.neighbour[slot] == v and 0 <= draft.cost[step] <= allowance
+        if parallel and (step == edge or not draft.grouped[step]):
             search.taken_for[step], search.taken[taken], taken = edge, step, taken + 1
     wanted -= taken - 1
     if wanted > 0:
@@ -85,7 +97,7 @@ def _detours(draft: Draft, search: Search, edge: int, u: int, v: int, wanted: in
         if ends > allowance:
             return 0
     while wanted > 0:
-        length = _shortest(draft, search, edge, u, v, allowance // wanted)
+        length = _shortest(draft, search, edge, u, v, allowance // wanted, shun_groups)
         if length < 0:
             return 0
         allowance, wanted, vertex = allowance - length, wanted - 1, v
@@ -93,16 +105,20 @@ def _detours(draft: Draft, search: Search, edge: int, u: int, v: int, wanted: in
             step = search.via[vertex]
             search.taken_for[step], search.taken[taken], taken = edge, step, taken + 1
             vertex ^= draft.tail[step] ^ draft.head[step]
+            shun_groups |= draft.grouped[step] > 0
+            if draft.fragile[vertex] and vertex != u:
+                for slot in range(search.start[vertex], search.start[vertex + 1]):
+                    search.taken_for[search.edge[slot]] = edge
     return taken
 
 
 @borrowing_inline
 def _test_edge(draft: Draft, search: Search, leader: Pointer, edge: int, u: int, v: int) -> None:
-    free = draft.cost[edge] == 0
+    free = draft.cost[edge] == 0 and not _matters(draft, search, u) and not _matters(draft, search, v)
     wanted = min(draft.cap[u], draft.cap[v]) - free
     if wanted >= _degree(search, u):
         return
-    taken = _detours(draft, search, edge, u, v, wanted)
+    taken = _detours(draft, search, edge, u, v, wanted, free and draft.grouped[edge] > 0)
     if taken and free:
         for i in range(taken):
             force(draft, np.int64(search.taken[i]))
@@ -110,6 +126,7 @@ def _test_edge(draft: Draft, search: Search, leader: Pointer, edge: int, u: int,
         if find(leader, v) == draft.root:
             u, v = v, u
         union(leader, u, v)
+        draft.fragile[u] = draft.fragile[v] = 0
     elif taken:
         draft.cost[edge] = DELETED
 

@@ -7,7 +7,8 @@ import numpy as np
 from _twdp_runtime.adjacency import Adjacency, adjacency
 from _twdp_runtime.intrinsics import at
 from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
-from twdp.problem import Problem, make_problem
+from _twdp_runtime.union_find import find
+from twdp.problem import NO_RISKS, Failures, Problem, make_problem
 
 DELETED = -1
 """The cost of an edge that is gone."""
@@ -24,30 +25,43 @@ class Draft(NamedTuple):
     cost: Any
     member: Any
     """One input edge of this edge's ring, or −1 if all that it stands for are forced."""
+    grouped: Any
+    """Whether the edge is in a group."""
     demand: Any
+    fragile: Any
+    """Whether the vertex can fail. If the root can, all pairs of terminals count."""
     cap: Any
     """At least the highest demand in the vertex's block. An edge's cap is the lower of its ends'."""
     next_member: Any
     """Per input edge: the next one round its ring."""
     forced: Any
     """Per input edge: whether every lifted design buys it."""
+    risks: Any
+    """Rows of an edge and a group, in order only after `simplify_groups`. Kernels leave them to Python."""
     n: int
     m: int
     root: int
 
 
 def draft_of(problem: Problem) -> Draft:
-    n, m = problem.n, problem.m
+    n, m, root = problem.n, problem.m, int(problem.root)
+    grouped, fragile, risks = np.zeros(m, np.uint8), np.zeros(n, np.uint8), NO_RISKS
+    if problem.failures is not None:
+        fragile[:], risks = problem.failures.fragile, np.array(problem.failures.risks, np.int32, order="C")
+        grouped[risks[:, 0]] = 1
     edges = problem.tail.copy(), problem.head.copy(), problem.cost.copy(), np.arange(m, dtype=np.int32)
-    vertices = problem.demand.copy(), np.full(n, problem.c, np.int32)
-    return Draft(
-        *edges, *vertices, np.arange(m, dtype=np.int32), np.zeros(m, np.uint8), n, m, int(problem.root)
-    )
+    vertices = problem.demand.copy(), fragile, np.full(n, problem.c, np.int32)
+    inputs = np.arange(m, dtype=np.int32), np.zeros(m, np.uint8)
+    return Draft(*edges, grouped, *vertices, *inputs, risks, n, m, root)
 
 
 def problem_of(draft: Draft) -> Problem:
-    n, m = draft.n, draft.m
-    return make_problem(draft.tail[:m], draft.head[:m], draft.cost[:m], draft.demand[:n], draft.root)
+    n, m, failures = draft.n, draft.m, None
+    if len(draft.risks) or draft.fragile[:n].any():
+        failures = Failures(draft.fragile[:n], draft.risks, bool(draft.fragile[draft.root]))
+    return make_problem(
+        draft.tail[:m], draft.head[:m], draft.cost[:m], draft.demand[:n], draft.root, failures
+    )
 
 
 def lists_of(draft: Draft) -> Adjacency:
@@ -61,10 +75,13 @@ def pointers(draft: Draft) -> Draft:
         at(draft.head, 0),
         at(draft.cost, 0),
         at(draft.member, 0),
+        at(draft.grouped, 0),
         at(draft.demand, 0),
+        at(draft.fragile, 0),
         at(draft.cap, 0),
         at(draft.next_member, 0),
         at(draft.forced, 0),
+        at(draft.risks, 0),
         draft.n,
         draft.m,
         draft.root,
@@ -89,6 +106,7 @@ def absorb(draft: Draft, edge: int, other: int) -> None:
     elif theirs >= 0:
         ring[ours], ring[theirs] = ring[theirs], ring[ours]
     draft.cost[edge] += draft.cost[other]
+    draft.grouped[edge] |= draft.grouped[other]
     draft.cost[other] = DELETED
 
 
@@ -101,10 +119,12 @@ def _compact(arrays: Draft, number: Any) -> tuple[int, int, int]:
         if draft.cost[edge] != DELETED and u != v:
             draft.tail[m], draft.head[m], number[u], number[v] = u, v, 1, 1
             draft.cost[m], draft.member[m] = draft.cost[edge], draft.member[edge]
+            draft.grouped[m] = draft.grouped[edge]
             m += 1
     for vertex in range(draft.n):
         if number[vertex]:
             draft.demand[n], draft.cap[n], number[vertex] = draft.demand[vertex], draft.cap[vertex], n
+            draft.fragile[n] = draft.fragile[vertex]
             n += 1
     for edge in range(m):
         draft.tail[edge], draft.head[edge] = number[draft.tail[edge]], number[draft.head[edge]]
@@ -113,6 +133,11 @@ def _compact(arrays: Draft, number: Any) -> tuple[int, int, int]:
 
 def compacted(draft: Draft) -> Draft:
     """Renumber in place, without deleted edges, loops and isolated vertices other than the root."""
+    if len(draft.risks):
+        stays = ((draft.cost != DELETED) & (draft.tail != draft.head))[: draft.m]
+        risks = draft.risks[stays[draft.risks[:, 0]]]
+        risks[:, 0] = np.cumsum(stays)[risks[:, 0]] - 1
+        draft = draft._replace(risks=risks)
     n, m, root = _compact(draft, np.zeros(draft.n, np.int32))
     return draft._replace(n=n, m=m, root=root)
 
@@ -130,3 +155,15 @@ def images(draft: Draft) -> Any:
     image = np.full(len(draft.forced), -1, np.int32)
     _write_images(draft, image)
     return image
+
+
+@borrowing_kernel
+def _flatten(leader: Any) -> None:
+    for member in range(len(leader)):
+        leader[member] = find(leader, member)
+
+
+def leaders(leader: Any) -> Any:
+    """A union-find array, in which every member now names its set's representative."""
+    _flatten(leader)
+    return leader

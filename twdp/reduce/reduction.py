@@ -10,6 +10,7 @@ from twdp.problem import Design, Problem
 from twdp.reduce.blocks import split_blocks
 from twdp.reduce.detours import apply_detour_rules
 from twdp.reduce.draft import Draft, draft_of, images, problem_of
+from twdp.reduce.model import drop_harmless_failures, rerooted, simplify_groups
 from twdp.reduce.vertex_rules import apply_local_rules
 
 _WORTHWHILE_SHARE = 0.1
@@ -47,13 +48,18 @@ def reduce(problem: Problem, budget: Budget) -> Reduction:
     >>> reduction.problem.m, reduction.fixed_cost
     (0, 18)
     """
-    if problem.failures is not None:
-        return Reduction(problem, 0, np.zeros(problem.m, np.bool_), np.arange(problem.m, dtype=np.int32))
-    draft, seen = split_blocks(draft_of(problem)), 0
+    draft, seen = _settled(draft_of(problem)), 0
     while draft.m and not budget.expired:
         before = draft.m
         draft = apply_detour_rules(apply_local_rules(draft, budget.stop), budget.stop)
-        draft, seen = split_blocks(draft), seen + before
+        draft, seen = _settled(draft), seen + before
         if before - draft.m <= (_WORTHWHILE_SHARE * before if seen > _CHEAP_EDGES else 0):
             break
+    if problem.failures is not None:
+        drop_harmless_failures(draft)
     return reduction_of(problem, draft)
+
+
+def _settled(draft: Draft) -> Draft:
+    draft = split_blocks(rerooted(draft))
+    return simplify_groups(draft) if len(draft.risks) else draft

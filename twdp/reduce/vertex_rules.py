@@ -1,7 +1,7 @@
 """The rules that look at one vertex: surplus parallel edges, forced edges, and one or two neighbours.
 
 A *bundle* is the edges from the vertex in hand to one neighbour, cheapest first. Some optimal design buys a
-prefix of every bundle.
+prefix of every bundle, unless the bundle is *mixed*: it has several edges, and one of them is in a group.
 """
 
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from _twdp_runtime.adjacency import Adjacency
 from _twdp_runtime.intrinsics import Pointer, at
 from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
 from _twdp_runtime.union_find import find
-from twdp.reduce.draft import DELETED, Draft, absorb, compacted, force, lists_of, pointers
+from twdp.reduce.draft import DELETED, Draft, absorb, compacted, force, leaders, lists_of, pointers
 
 _SLOTS_PER_CHANGE = 8
 """A vertex is looked at again after one change per this many edges, which keeps hubs from costing more."""
@@ -30,6 +30,8 @@ class Work(NamedTuple):
     """Per neighbour, the length of its bundle, which runs from `cheapest` along `dearer`."""
     cheapest: Pointer
     dearer: Pointer
+    grouped: Pointer
+    """Per neighbour, whether an edge of its bundle is in a group. Such a bundle is in no order."""
     patience: Pointer
     """How many more changes put the vertex on the stack. It is 0 while there."""
     stack: Pointer
@@ -46,14 +48,30 @@ def _touch(work: Work, vertex: int) -> None:
 
 
 @borrowing_inline
-def _add_to_bundle(draft: Draft, work: Work, edge: int, other: int, cap: int) -> None:
-    """Insert by cost, and delete the dearest edge of a bundle that has more than `cap`."""
+def _useful(draft: Draft, vertex: int, other: int) -> int:
+    """How many parallel edges can be of use. A second one at a fragile vertex serves only that vertex."""
+    if draft.fragile[vertex] and draft.fragile[other] and not draft.fragile[draft.root]:
+        return 1
+    most = draft.cap[vertex]
+    for end in (vertex, other):
+        if draft.fragile[end]:
+            most = min(most, max(draft.demand[end], 1))
+    return int(most)
+
+
+@borrowing_inline
+def _add_to_bundle(draft: Draft, work: Work, edge: int, vertex: int, other: int) -> None:
+    """Insert by cost, and delete the dearest edge of a bundle that has more than are useful."""
     link, size = at(work.cheapest, other), work.size[other]
+    work.grouped[other] = draft.grouped[edge] | (work.grouped[other] if size else 0)
+    if size == 0 or work.grouped[other]:
+        link[0], work.dearer[edge], work.size[other] = edge, link[0], size + 1
+        return
     for _ in range(size):
         if draft.cost[edge] < draft.cost[link[0]]:
             link[0], work.dearer[edge], edge = edge, work.dearer[link[0]], int(link[0])
         link = at(work.dearer, link[0])
-    if size < cap:
+    if size < _useful(draft, vertex, other):
         link[0], work.size[other] = edge, size + 1
     else:
         draft.cost[edge] = DELETED
@@ -71,7 +89,7 @@ def _bundle(draft: Draft, work: Work, vertex: int) -> tuple[int, int]:
             other = draft.tail[edge] ^ draft.head[edge] ^ vertex
             if work.size[other] == 0:
                 work.neighbours[count], count = other, count + 1
-            _add_to_bundle(draft, work, edge, other, draft.cap[vertex])
+            _add_to_bundle(draft, work, edge, vertex, np.int64(other))
     work.degree[vertex] = kept
     for i in range(count):
         degree += work.size[work.neighbours[i]]
@@ -93,9 +111,37 @@ def _force_prefix(draft: Draft, work: Work, other: int, length: int, demand: int
 
 
 @borrowing_inline
-def _can_hand_over(draft: Draft, work: Work, demand: int, near: int, far: int) -> bool:
-    """Whether some optimal design buys `demand` edges to `near`, one of only two neighbours."""
+def _is_mixed(work: Work, other: int) -> bool:
+    return bool(work.grouped[other] != 0 and work.size[other] > 1)
+
+
+@borrowing_inline
+def _passed_on(draft: Draft, work: Work, vertex: int, other: int, needed: int) -> int:
+    """The demand that `other` meets because `vertex` buys `needed` edges to it, and can spare no more."""
+    if work.grouped[other]:
+        return 1
+    if draft.fragile[draft.root]:
+        return int(min(draft.demand[vertex], 2))
+    return int(min(draft.demand[vertex], needed + 1 if draft.fragile[vertex] else 2 * needed))
+
+
+@borrowing_inline
+def _is_implied(draft: Draft, work: Work, vertex: int, u: int, w: int) -> bool:
+    """Whether the demands of its two neighbours imply that of `vertex`, all of whose edges are forced."""
+    if draft.demand[vertex] == 2:
+        return bool(draft.demand[u] >= 2 and draft.demand[w] >= 2)
+    if work.grouped[u] or work.grouped[w] or draft.fragile[draft.root]:
+        return False
+    return not (draft.fragile[vertex] or draft.fragile[u] or draft.fragile[w])
+
+
+@borrowing_inline
+def _can_hand_over(draft: Draft, work: Work, vertex: int, near: int, far: int) -> bool:
+    """Whether some optimal design meets the demand by edges to `near`, one of only two neighbours."""
+    demand = draft.demand[vertex]
     if work.size[near] < demand:
+        return False
+    if demand > 1 and (draft.fragile[near] or (draft.fragile[vertex] and draft.demand[near] < demand)):
         return False
     edge = work.cheapest[near]
     for _ in range(demand - 1):
@@ -106,10 +152,10 @@ def _can_hand_over(draft: Draft, work: Work, demand: int, near: int, far: int) -
 
 
 @borrowing_inline
-def _bypass(draft: Draft, work: Work, u: int, w: int) -> None:
-    """Join the bundles to `u` and `w` in series, cheapest with cheapest."""
+def _bypass(draft: Draft, work: Work, vertex: int, u: int, w: int) -> None:
+    """Join the bundles to `u` and `w` in series, cheapest with cheapest. One path passes if fragile."""
     edge, other = np.int64(work.cheapest[u]), np.int64(work.cheapest[w])
-    for _ in range(min(work.size[u], work.size[w])):
+    for _ in range(1 if draft.fragile[vertex] else min(work.size[u], work.size[w])):
         absorb(draft, edge, other)
         draft.tail[edge], draft.head[edge], work.successor[other] = u, w, edge
         edge, other = np.int64(work.dearer[edge]), np.int64(work.dearer[other])
@@ -131,23 +177,25 @@ def _remove(draft: Draft, work: Work, vertex: int, count: int) -> None:
 def _examine(draft: Draft, work: Work, vertex: int) -> None:
     count, degree = _bundle(draft, work, vertex)
     demand = np.int64(draft.demand[vertex])
-    slack = degree - demand
+    slack, mixed = degree - demand, False
     for i in range(count):
         other = np.int64(work.neighbours[i])
         needed = work.size[other] - slack
-        if needed > 0:
-            _force_prefix(draft, work, other, needed, min(demand, 2 * needed))
-    removable = count < 2
-    if count == 2:
+        mixed |= _is_mixed(work, other)
+        if needed > 0 and (slack == 0 or not _is_mixed(work, other)):
+            passed = demand if count == 1 else np.int64(_passed_on(draft, work, vertex, other, needed))
+            _force_prefix(draft, work, other, needed, passed)
+    removable = count < 2 and (demand == 0 or slack == 0 or not mixed)
+    if count == 2 and not mixed:
         u, w = np.int64(work.neighbours[0]), np.int64(work.neighbours[1])
-        removable = demand == 0 or slack == 0
+        removable = demand == 0 or (slack == 0 and _is_implied(draft, work, vertex, u, w))
         for _ in range(2):
-            if not removable and _can_hand_over(draft, work, demand, u, w):
+            if not removable and _can_hand_over(draft, work, vertex, u, w):
                 _force_prefix(draft, work, u, demand, demand)
                 removable = True
             u, w = w, u
         if removable:
-            _bypass(draft, work, u, w)
+            _bypass(draft, work, vertex, u, w)
     if removable:
         _remove(draft, work, vertex, count)
     for i in range(count):
@@ -167,8 +215,9 @@ def _examine_all(arrays: Draft, lists: Adjacency, successor: Any, space: Any, st
         size=at(space, 2 * row),
         cheapest=at(space, 3 * row),
         dearer=at(lists.neighbour, 0),
-        patience=at(space, 4 * row),
-        stack=at(space, 5 * row),
+        grouped=at(space, 4 * row),
+        patience=at(space, 5 * row),
+        stack=at(space, 6 * row),
     )
     for vertex in range(draft.n):
         work.degree[vertex] = work.start[vertex + 1] - work.start[vertex]
@@ -180,6 +229,8 @@ def _examine_all(arrays: Draft, lists: Adjacency, successor: Any, space: Any, st
 
 
 def apply_local_rules(draft: Draft, stop: Any) -> Draft:
-    space = np.zeros(6 * (draft.n + 1), np.int32)
-    _examine_all(draft, lists_of(draft), np.arange(draft.m, dtype=np.int32), space, stop)
+    space, successor = np.zeros(7 * (draft.n + 1), np.int32), np.arange(draft.m, dtype=np.int32)
+    _examine_all(draft, lists_of(draft), successor, space, stop)
+    if len(draft.risks):
+        draft.risks[:, 0] = leaders(successor)[draft.risks[:, 0]]
     return compacted(draft)
