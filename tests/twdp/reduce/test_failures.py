@@ -120,12 +120,12 @@ FREE_RING = [*path(RNG, [4, 5, 6, 4], 0, 0), (4, 1, 3), (5, 2, 3), (6, 3, 3)]
         (apply_local_rules, [(0, 4, 0), (0, 4, 0), (4, 1, 5)], [2], EVERY, [], 4, 7),
         (apply_local_rules, path(RNG, [1, 4, 5, 6, 2]), [2, 2, 2], EVERY, [[0, 7], [1, 8]], 4, 7),
         (apply_local_rules, path(RNG, [1, 4, 3]), [2], [], [[0, 7]], 5, 8),
-        (apply_detour_rules, TWO_DETOURS, [0, 0], EVERY, [], 6, 10),
-        (apply_detour_rules, TWO_DETOURS, [0, 0], [], [[6, 8]], 6, 11),
+        (apply_detour_rules, TWO_DETOURS, [0, 0], EVERY, [], 6, 9),
+        (apply_detour_rules, TWO_DETOURS, [0, 0], [], [[6, 8]], 6, 10),
         (apply_detour_rules, HOURGLASS, [0, 0, 0], [], [], 7, 11),
         (apply_detour_rules, HOURGLASS, [0, 0, 0], [6], [], 7, 12),
         (apply_detour_rules, FREE_RING, [2, 2, 2], EVERY, [], 5, 9),
-        (apply_detour_rules, FREE_RING, [2, 2, 2], [], [[6, 7]], 7, 12),
+        (apply_detour_rules, FREE_RING, [2, 2, 2], [], [[6, 7, 8]], 7, 12),
     ],
 )
 def test_rule_fires_just_where_it_may(rules, more, demands, fragile, groups, vertices, edges):
