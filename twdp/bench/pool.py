@@ -103,7 +103,7 @@ def run_on_worker(job: Job) -> Ending:
 def submitter(
     executor: Executor | None, workers: int | None, most: int
 ) -> Iterator[Callable[[Job], Future[Ending]]]:
-    """A function that starts a job, for up to `most` jobs. Those still open at the end of the block are ended.
+    """A function that starts a job, for up to `most` jobs. Those still open after the block are ended.
 
     Without an executor, `workers` run at a time here.
     """
