@@ -43,6 +43,7 @@ nav:
   - Overview: index.md
   - Planning a network:
       - Walk-through: planning/walkthrough.md
+      - planning/failures.md
       - planning/cli.md
       - planning/formats.md
   - The library:

@@ -4,8 +4,8 @@ A *fan* of `d` is `d` paths from a vertex to sinks that share no link and no fra
 failures of links and sites leave one path whole, with its sink. So a vertex that has passed can serve as a
 sink for later ones, and if it is fragile, for one path of each. That keeps the searches local.
 
-Only a group can break two paths at once. So each group that a fan uses twice is removed in turn, and the
-vertex must then survive one failure less.
+Only a group can break two paths at once. So each group that lies on two paths of a fan is removed in turn,
+and the vertex must then survive one failure less.
 """
 
 from collections import Counter
@@ -135,22 +135,8 @@ class Fans:
         found, length, _ = self._fan(vertex, wanted)
         if found < wanted:
             return None
-        onward: dict[int, list[tuple[int, int]]] = {}
-        for edge, flow in self._flow(length).items():
-            u, v = int(self.network.tail[edge]), int(self.network.head[edge])
-            onward.setdefault(u if flow > 0 else v, []).append((v if flow > 0 else u, edge))
-        paths = []
-        for _ in range(wanted):
-            trail, here = {vertex: -1}, vertex
-            while not self._space[1][2 * here + 1]:
-                here, edge = onward[here].pop()
-                while here in trail and next(reversed(trail)) != here:
-                    trail.popitem()
-                trail.setdefault(here, edge)
-            paths.append((tuple(trail), tuple(trail.values())[1:]))
-        paths.sort(key=lambda path: len(path[1]))
-        uses = Counter(group for _, edges in paths for group in self.groups_on(edges))
-        for group in sorted(group for group, count in uses.items() if count > 1):
+        paths = self._split(vertex, wanted, length)
+        for group in self._shared_groups(paths):
             with self._without(group):
                 if (detours := self.paths(vertex, wanted - 1)) is None:
                     return None
@@ -173,13 +159,32 @@ class Fans:
         found, length, seen = fan or self._fan(vertex, wanted)
         if found < wanted:
             return found, [], np.array(self._space[3][:seen], np.int32)
-        edges = self._flow(length) if wanted > 1 else ()
-        uses = Counter(group for edge in edges for group in self._membership[0].get(edge, ()))
-        for group in sorted(group for group, count in uses.items() if count > 1):
+        for group in self._shared_groups(self._split(vertex, wanted, length)) if wanted > 1 else ():
             with self._without(group):
                 if hit := self._hit(vertex, wanted - 1):
                     return hit[0] + 1, [group, *hit[1]], hit[2]
         return None
+
+    def _split(self, vertex: int, wanted: int, length: int) -> list[Path]:
+        """The paths of the last fan, without loops, the shortest first."""
+        onward: dict[int, list[tuple[int, int]]] = {}
+        for edge, flow in self._flow(length).items():
+            u, v = int(self.network.tail[edge]), int(self.network.head[edge])
+            onward.setdefault(u if flow > 0 else v, []).append((v if flow > 0 else u, edge))
+        paths = []
+        for _ in range(wanted):
+            trail, here = {vertex: -1}, vertex
+            while not self._space[1][2 * here + 1]:
+                here, edge = onward[here].pop()
+                while here in trail and next(reversed(trail)) != here:
+                    trail.popitem()
+                trail.setdefault(here, edge)
+            paths.append((tuple(trail), tuple(trail.values())[1:]))
+        return sorted(paths, key=lambda path: len(path[1]))
+
+    def _shared_groups(self, paths: list[Path]) -> list[int]:
+        uses = Counter(group for _, edges in paths for group in self.groups_on(edges))
+        return sorted(group for group, count in uses.items() if count > 1)
 
     def _flow(self, length: int) -> dict[int, int]:
         """The edges of the last fan: 1 for those that it takes from tail to head, and −1 for the others."""

@@ -25,6 +25,9 @@ def configure(parser: ArgumentParser) -> None:
     add("--exact", action="store_true", help="go on until the width is proved optimal")
     add("--seed", type=options.seed, default=0, metavar="N", help="default: 0")
     add("--balanced", action="store_true", help="binary and of logarithmic height, with width up to 3w + 2")
+    add(
+        "--nice", action="store_true", help="empty leaves and root, and only introduce, forget and join nodes"
+    )
     add("--validate", metavar="X.td", help="check this decomposition, and use it in place of a new one")
     add("-o", "--output", metavar="X.td", help="save the decomposition; - prints it; X.gr saves the graph")
     add("--json", action="store_true", help="print the summary as JSON")
@@ -35,6 +38,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from decompositions.pace import format_gr, format_td
     from decompositions.reshaping.balance import balance
+    from decompositions.reshaping.nice import nice
     from twdp.reading.formats.pace import read_td
     from twdp.reading.source import load
     from twdp.writing.output import check_outputs, write_text
@@ -49,6 +53,7 @@ def run(arguments: Namespace) -> int:
         bags = read_td(load(arguments.validate), network.labels, network.tail, network.head, verify=True)
     is_proved = bags.width == lower_bound
     bags = balance(bags) if arguments.balanced else bags
+    bags = nice(bags) if arguments.nice else bags
 
     if arguments.output is not None:
         is_graph = arguments.output.lower().endswith(".gr")

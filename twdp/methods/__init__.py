@@ -14,7 +14,7 @@ class Method(NamedTuple):
 METHODS = {
     "auto": Method("twdp.methods.auto", plans=True, can_balance=True),
     "dp": Method("twdp.methods.treewidth", plans=True, can_balance=True),
-    "paper": Method("twdp.methods.paper", can_balance=True),
+    "paper": Method("twdp.methods.paper", plans=True, can_balance=True),
     "ilp": Method("twdp.methods.baselines.ilp"),
     "flow": Method("twdp.methods.baselines.flow"),
     "maxsat": Method("twdp.methods.baselines.maxsat"),

@@ -60,7 +60,7 @@ def _prefers_supplied(problem: Problem, core: Problem, options: Options, budget:
     """A supplied decomposition fits only the unreduced graph. Is it worth giving up the reductions for?"""
     if options.bags is None or not METHODS[options.method].plans or core.c == 0:
         return False
-    if options.balanced:
+    if options.balanced or options.method == "paper":
         return True
     seconds = dp.predicted_seconds(core)
     if seconds <= quick_seconds(core):
