@@ -18,6 +18,7 @@ from twdp.wording import aligned, counted, listed, printable
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas as pd
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -120,6 +121,19 @@ class Result:
         that was one or routes were copied. Otherwise it is a multigraph with `id`, `cost` and `existing`.
         """
         return facade.graph_of(self.instance, self._required_indices())
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The design's edges as a DataFrame with the columns `id`, `u`, `v`, `cost` and `existing`.
+
+        `id` is the position in the input, so `links.iloc[design["id"]]` gives the rows of the table that was
+        read, if that has no empty ones. It needs pandas, and raises ValueError if there is no design.
+        """
+        import pandas as pd
+
+        indices = self._required_indices()
+        frame = pd.DataFrame(self.instance.edges_at(indices), columns=list(Edge._fields))
+        types = {"id": "int64", "cost": "float64" if self.instance.decimals else "int64"}
+        return frame.astype(types).assign(existing=self.instance.existing[indices])
 
     def routes(self) -> dict[Hashable, list[Route]]:
         """For each terminal but the root, as many routes to the root or the sources as its demand.

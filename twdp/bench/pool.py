@@ -32,6 +32,7 @@ class Host:
             env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             # Ctrl-C must not reach a solver, which would report it as the end of its run.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
     def run(self, job: Job) -> Ending:
@@ -43,7 +44,13 @@ class Host:
 
     def close(self) -> None:
         """End the host, and its child if it has one."""
-        if self.process.returncode is None and sys.platform != "win32":
+        if self.process.returncode is None and sys.platform == "win32":
+            import psutil
+
+            with contextlib.suppress(psutil.Error):
+                for child in psutil.Process(self.process.pid).children(recursive=True):
+                    child.kill()
+        elif self.process.returncode is None:
             with contextlib.suppress(OSError):
                 os.killpg(self.process.pid, signal.SIGKILL)
         self.process.kill()

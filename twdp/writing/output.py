@@ -74,6 +74,38 @@ def replacing(path: Location) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+@contextmanager
+def replacing_model(path: Location) -> Iterator[Path]:
+    """`replacing` for an MPS or LP file that HiGHS writes. It ignores write errors, so the end is checked."""
+    if not _is_stream(path):
+        with replacing(path) as temporary:
+            yield temporary
+            _check_model_end(temporary)
+        return
+    from tempfile import TemporaryDirectory
+
+    try:
+        with TemporaryDirectory() as folder:
+            yield (temporary := Path(folder, f"model{Path(path).suffix.lower()}"))
+            _check_model_end(temporary)
+            with open(temporary, "rb") as written, open(path, "ab") as stream:
+                shutil.copyfileobj(written, stream)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def _check_model_end(path: Path) -> None:
+    with open(path, "rb+") as written:
+        written.seek(max(0, path.stat().st_size - 16))
+        if not written.read().rstrip().lower().endswith((b"\nendata", b"\nend")):
+            # One more write makes the system name the cause, if it still holds.
+            written.write(bytes(1 << 16))
+            written.flush()
+            raise OSError("the model was cut short")
+
+
 def write_text(path: Location | None, pieces: Iterable[str]) -> None:
     """Write UTF-8 atomically, or to standard output for None or "-"."""
     if path is None or path == "-":

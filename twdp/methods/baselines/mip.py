@@ -124,8 +124,9 @@ def solve_apart(task: Task, report: Report, may_go_on: Callable[[int], bool]) ->
                 messages.put(pickle.load(source))
         messages.put(None)
 
-    # A session of its own keeps Ctrl-C from the child.
-    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+    # A session of its own keeps Ctrl-C from the child. Windows has process groups instead.
+    group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True, creationflags=group)
     thread = threading.Thread(target=relay, args=(child.stdout, child.stdin), daemon=True)
     thread.start()
     with contextlib.suppress(BrokenPipeError), child:
