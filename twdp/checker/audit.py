@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from twdp.checker.exposure import Exposure, Ints, ends_of, exposure_of
-from twdp.checker.tolerance import hubs, is_plain
-from twdp.checker.weak_points import Forest, forest_of, tolerance_up_to_two
+from twdp.checker.tolerance import hubs
+from twdp.checker.weak_points import forest_of, tolerance_up_to_two
 from twdp.instance import Instance
 from twdp.problem import Design
 from twdp.wording import counted
@@ -47,9 +46,8 @@ def audit(instance: Instance, design: Design) -> Audit:
     asking = np.setdiff1d(np.flatnonzero(instance.demand), given).astype(np.int32)
     if not len(asking):
         return Audit(asking, asking, [])
-    plain = is_plain(network, 1 + len(np.unique(network.risks[:, 1])))
-    ends = given or _in_largest_piece(network, asking, plain)
-    forest = forest_of(network, ends, plain)
+    ends = given or _in_largest_piece(network, asking)
+    forest = forest_of(network, ends)
     terminals = asking[forest.number[asking] > 0]
     terminals = terminals[np.argsort(forest.number[terminals])]
     # A subtree's terminals are neighbours in this order.
@@ -69,14 +67,14 @@ def audit(instance: Instance, design: Design) -> Audit:
         spans = [range(first[top], last[top])]
         spans = spans if given else _minority(spans, range(0), len(terminals))
         outages.append(Outage("link", int(edges[forest.edge[top]]), spans))
-    outages += _group_outages(network, given, terminals, plain)
+    outages += _group_outages(network, given, terminals)
     outages = [outage._replace(spans=[span for span in outage.spans if span]) for outage in outages]
     worst_first = sorted((outage for outage in outages if outage.spans), key=lambda outage: -outage.size)
     return Audit(terminals, asking[forest.number[asking] == 0], worst_first)
 
 
-def _in_largest_piece(network: Exposure, terminals: Ints, plain: bool) -> list[int]:
-    forest: Forest = forest_of(network, terminals.tolist(), plain)
+def _in_largest_piece(network: Exposure, terminals: Ints) -> list[int]:
+    forest = forest_of(network, terminals.tolist())
     tops = terminals[forest.parent[terminals] < 0]
     numbers = np.sort(forest.number[terminals])
     sizes = np.searchsorted(numbers, forest.end[tops]) - np.searchsorted(numbers, forest.number[tops])
@@ -91,14 +89,12 @@ def _minority(pieces: list[range], failed: range, count: int) -> list[range]:
     return [range(failed.start), range(failed.stop, largest.start), range(largest.stop, count)]
 
 
-def _group_outages(network: Exposure, ends: list[int], terminals: Ints, plain: bool) -> Iterator[Outage]:
+def _group_outages(network: Exposure, ends: list[int], terminals: Ints) -> Iterator[Outage]:
     for group in np.unique(network.risks[:, 1]).tolist():
         working = np.ones(len(network.tail), np.bool_)
         working[network.risks[network.risks[:, 1] == group, 0]] = False
         rest = Exposure(network.tail[working], network.head[working], network.fragile)
-        lost = (
-            forest_of(rest, ends or _in_largest_piece(rest, terminals, plain), plain).number[terminals] == 0
-        )
+        lost = forest_of(rest, ends or _in_largest_piece(rest, terminals)).number[terminals] == 0
         borders = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2)
         yield Outage("group", group, [range(*border) for border in borders.tolist()])
 
@@ -108,10 +104,10 @@ def site_caution(instance: Instance, design: Design) -> str | None:
     if instance.failures == "sites" or instance.c < 2:
         return None
     network, ends = exposure_of(instance, sites=True).within(design), ends_of(instance)
-    demand, plain = np.minimum(instance.demand, 2), is_plain(network, 1)
+    demand = np.minimum(instance.demand, 2)
     demand[ends] = 0
     for hub, exposure, asked in [(0, network, demand)] if ends else hubs(network, demand):
-        exposed: NDArray[np.bool_] = tolerance_up_to_two(exposure, ends or [hub], plain) < asked
+        exposed = tolerance_up_to_two(exposure, ends or [hub]) < asked
         if count := np.count_nonzero(exposed):
             return (
                 f"the failure of a single site can still cut off {counted(count, 'terminal')} of demand 2 or "

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from _twdp_runtime.engine import prefers_plain
 from _twdp_runtime.intrinsics import Pointer, at, int64
 from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
 
@@ -151,6 +152,10 @@ def _connectivity(
                 flow.is_sink[hub] = _paths(flow, hub, level, 2 * level * work, degree)[0] == level
         level -= 1
     return -1, 0
+
+
+def is_worth_loading(plain_seconds: float) -> bool:
+    return not prefers_plain(plain_seconds, _connectivity)
 
 
 def _run(

@@ -17,8 +17,10 @@ from typing import Any
 
 import numpy as np
 
+from _twdp_runtime.engine import prefers_plain
 from _twdp_runtime.jit import borrowing_kernel
 from twdp.checker.exposure import Blow, Exposure, Ints, shuffled
+from twdp.checker.weak_points import SECONDS_PER_EDGE
 
 Path = tuple[tuple[int, ...], tuple[int, ...]]
 """Its vertices and its edges."""
@@ -71,8 +73,13 @@ def _route(
 class Fans:
     """Vertex `v` is the nodes `2v` and `2v + 1`, edge `e` the arcs `4e` and `4e + 2`. `a ^ 1` undoes `a`."""
 
-    def __init__(self, network: Exposure, ends: list[int], most: int, plain: bool) -> None:
-        """No fan is to have more than `most` paths. With `plain`, the search runs uncompiled."""
+    def __init__(
+        self, network: Exposure, ends: list[int], most: int, passes: float, plain: bool = False
+    ) -> None:
+        """For fans of up to `most` paths, and work like that of so many `passes` of `weak_points`.
+
+        The search runs uncompiled if that is quicker, or with `plain`.
+        """
         self.network, tail, head = network, network.tail, network.head
         n, m = len(network.fragile), len(tail)
         target, residual = np.empty(4 * m + 2 * n, np.int32), np.zeros(4 * m + 2 * n, np.int32)
@@ -86,12 +93,13 @@ class Fans:
         is_sink[2 * np.array(ends, np.intp) + 1] = 1
         via, queue = np.full((2, 2 * n), -1, np.int32)
         used = np.empty(2 * min(most, m) * min(n, m) + 1, np.int32)
+        plain = plain or prefers_plain(passes * SECONDS_PER_EDGE * (n + m), _route)
         self._convert: Callable[[Any], Any] = methodcaller("tolist") if plain else np.asarray
         self._lists = tuple(
             map(self._convert, (start, np.argsort(origin, kind="stable").astype(np.int32), target, is_risky))
         )
         self._space = tuple(map(self._convert, (residual, is_sink, via, queue, used)))
-        self._route = _route.py_func if plain else _route  # type: ignore[attr-defined]
+        self._route = _route.py_func if plain else _route
 
     def lower(self, cap: Ints, stop_early: bool = False) -> int:
         """Lower `cap` to each vertex's tolerance. With `stop_early`, return the first short one, or −1."""

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from twdp.checker.exposure import ends_of, exposure_of
 from twdp.checker.fans import Fans, Path
 from twdp.checker.shortfall import root_of
-from twdp.checker.tolerance import is_plain
 from twdp.errors import VerificationError
 from twdp.instance import Instance, Route
 
@@ -27,8 +26,12 @@ def routes_of(instance: Instance, indices: NDArray[np.intp]) -> Iterator[tuple[H
         instance.labels,
         instance.ids[design].tolist(),
     )
-    plain = is_plain(network, instance.demand.sum() / 4)
-    fans = Fans(network if instance.sources else network.sparing(ends[0]), ends, instance.c, plain)
+    fans = Fans(
+        network if instance.sources else network.sparing(ends[0]),
+        ends,
+        instance.c,
+        int(instance.demand.sum()) / 2,
+    )
     for terminal in np.setdiff1d(np.flatnonzero(instance.demand), ends).tolist():
         demand = int(instance.demand[terminal])
         if (paths := fans.paths(terminal, demand)) is None:

@@ -4,29 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twdp.checker.connectivity import root_connectivity, violated_cut
+from twdp.checker.connectivity import is_worth_loading, root_connectivity, violated_cut
 from twdp.checker.exposure import Blow, Exposure, Ints, shuffled
 from twdp.checker.fans import Fans
-from twdp.checker.weak_points import tolerance_up_to_two
-
-_SECONDS_PER_EDGE = 4e-6
-"""What one path for every terminal costs in plain Python."""
-
-
-def is_plain(network: Exposure, passes: float) -> bool:
-    return False
+from twdp.checker.weak_points import SECONDS_PER_EDGE, tolerance_up_to_two
 
 
 def tolerance(network: Exposure, ends: list[int], cap: Ints) -> Ints:
     """Each vertex's tolerance towards `ends`, up to its `cap`. The ends keep theirs."""
     most, result = int(cap.max(initial=0)), cap.astype(np.int32)
-    plain = is_plain(network, most)
-    if not plain and _has_links_only(network):
+    passes, links_only = _passes(network, most), _has_links_only(network)
+    if links_only and is_worth_loading(
+        passes * SECONDS_PER_EDGE * (len(network.fragile) + len(network.tail))
+    ):
         result = root_connectivity(len(cap), *_merged(network, ends), result)
-    elif most <= 2 and not len(network.risks):
-        result = np.minimum(result, tolerance_up_to_two(network, ends, plain))
+    elif passes == 1:
+        result = np.minimum(result, tolerance_up_to_two(network, ends, links_only))
     else:
-        Fans(network, ends, most, plain).lower(result)
+        Fans(network, ends, most, passes, links_only).lower(result)
     result[ends] = cap[ends]
     return result
 
@@ -36,17 +31,21 @@ def first_blow(network: Exposure, ends: list[int], demand: Ints) -> tuple[int, B
     demand = demand.copy()
     demand[ends] = 0
     most = int(demand.max(initial=0))
-    plain = is_plain(network, most)
-    if not plain and _has_links_only(network):
+    passes, links_only = _passes(network, most), _has_links_only(network)
+    if links_only and is_worth_loading(
+        passes * SECONDS_PER_EDGE * (len(network.fragile) + len(network.tail))
+    ):
         violation = violated_cut(*_merged(network, ends), demand)
         return violation and (violation[0], Blow(violation[1].tolist(), [], []))
-    if most <= 2 and not len(network.risks):
-        short = shuffled(np.flatnonzero(tolerance_up_to_two(network, ends, plain) < demand))
+    if passes == 1:
+        short = shuffled(np.flatnonzero(tolerance_up_to_two(network, ends, links_only) < demand))
         vertex = int(short[demand[short].argmax()]) if len(short) else -1
     else:
-        vertex = Fans(network, ends, most, plain).lower(demand.copy(), stop_early=True)
+        vertex = Fans(network, ends, most, passes, links_only).lower(demand.copy(), stop_early=True)
     return (
-        None if vertex < 0 else (vertex, Fans(network, ends, most, plain).blow(vertex, int(demand[vertex])))
+        None
+        if vertex < 0
+        else (vertex, Fans(network, ends, most, most, links_only).blow(vertex, int(demand[vertex])))
     )
 
 
@@ -64,6 +63,11 @@ def hubs(network: Exposure, demand: Ints) -> Iterator[tuple[int, Exposure, Ints]
         yield hub, network.sparing(hub), np.where(waiting > earlier, waiting, 0)
         if not network.fragile[hub]:
             return
+
+
+def _passes(network: Exposure, most: int) -> int:
+    """The work, in depth-first searches. One such search settles demands up to 2, unless there are groups."""
+    return 1 if most <= 2 and not len(network.risks) else 5 * most + 2
 
 
 def _has_links_only(network: Exposure) -> bool:

@@ -5,8 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from _twdp_runtime.engine import prefers_plain
 from _twdp_runtime.jit import borrowing_kernel
 from twdp.checker.exposure import Exposure, Ints
+
+SECONDS_PER_EDGE = 1e-6
+"""What the search takes in plain Python, for each edge and vertex."""
 
 
 class Forest(NamedTuple):
@@ -65,18 +69,18 @@ def _search(target: Ints, starts: Ints, following: Ints, next_arc: Ints, forest:
                 low[vertex] = min(low[vertex], number[other])
 
 
-def forest_of(network: Exposure, ends: list[int], plain: bool) -> Forest:
-    """With `plain`, the search runs uncompiled."""
+def forest_of(network: Exposure, ends: list[int], plain: bool = False) -> Forest:
+    """The search runs uncompiled if that is quicker, or with `plain`."""
     n, target = len(network.fragile), np.column_stack([network.head, network.tail]).ravel()
     columns = [np.full(n, first, np.int32) for first in (-1, 0, 0, n + 1, -1, -1)]
     arrays: list[Any] = [target, np.array(ends, np.int32), np.empty_like(target), *columns]
-    if plain:
+    if plain := plain or prefers_plain(SECONDS_PER_EDGE * (n + len(target) // 2), _search):
         arrays = [array.tolist() for array in arrays]
-    (_search.py_func if plain else _search)(*arrays[:4], tuple(arrays[4:]))  # type: ignore[attr-defined]
+    (_search.py_func if plain else _search)(*arrays[:4], tuple(arrays[4:]))
     return Forest(*(np.asarray(column, np.int32) for column in arrays[4:]))
 
 
-def tolerance_up_to_two(network: Exposure, ends: list[int], plain: bool) -> Ints:
+def tolerance_up_to_two(network: Exposure, ends: list[int], plain: bool = False) -> Ints:
     """For each vertex the fewest failures of links and sites that cut it off, or 2 if that is more."""
     forest = forest_of(network, ends, plain)
     exposed = forest.below(np.concatenate([forest.behind_link, forest.behind_site(network.fragile)]))

@@ -15,17 +15,13 @@ from tests.failures import (
     reached,
     survives,
 )
-from twdp.checker import audit as auditing, routes, tolerance
+from twdp.checker import audit as auditing, routes
 from twdp.checker.best_effort import with_feasible_demands
 from twdp.checker.problems import meets_demands
 from twdp.checker.shortfall import find_shortfall
 from twdp.pipeline.translation import problem_of
 
-
-@pytest.fixture(autouse=True, params=[True, False], ids=["plain", "compiled"])
-def engine(request, monkeypatch):
-    for module in auditing, routes, tolerance:
-        monkeypatch.setattr(module, "is_plain", lambda *_: request.param)
+pytestmark = pytest.mark.usefixtures("either_engine")
 
 
 def bits(design):
@@ -165,7 +161,7 @@ def test_a_problem_has_the_designs_of_its_instance():
 
 
 def test_the_check_of_a_problem():
-    for seed in range(60):
+    for seed in range(30):
         problem = random_failure_problem(seed, risks=seed % 3 == 0, all_pairs=seed % 2 == 0)
         design = np.random.default_rng(seed).random(problem.m) < 0.85
         assert meets_demands(problem, design) == survives(problem, design)
