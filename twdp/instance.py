@@ -120,7 +120,9 @@ class Instance:
         protected: Iterable[Hashable] | None = None,
         risks: str | None = None,
     ) -> Instance:
-        """The instance on an undirected graph or multigraph. Keywords mean what they do in `twdp.read`.
+        """The instance on a graph or multigraph. Keywords mean what they do in `twdp.read`.
+
+        A directed graph needs `merge_directions`, unless OSMnx made it: that is read as its streets.
 
         `cost` names an edge attribute, or is "unit" or "geo". By default it is "weight", and without that
         attribute another of the usual names. Edge ids follow the order of `graph.edges`.

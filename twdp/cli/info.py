@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> int:
 
     options.check_standard_input(arguments.file, arguments.demands)
     network = read_network(arguments.file, **options.flags(arguments, options.FILE_FLAGS))
-    choices = options.flags(arguments, (*options.INSTANCE_FLAGS, "merge_directions"))
+    choices = options.flags(arguments, options.INSTANCE_FLAGS)
     choices["demands"] = demands_in(arguments.demands, network, arguments.encoding)
     if arguments.terminals is None and arguments.demands is None and own_demand(network) is None:
         choices["terminals"] = ()

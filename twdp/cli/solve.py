@@ -142,7 +142,7 @@ def _export(instance: Instance, path: str) -> int:
     from twdp.checker.shortfall import find_shortfall
     from twdp.methods.baselines.flow import export
     from twdp.pipeline.translation import problem_of
-    from twdp.writing.output import replacing
+    from twdp.writing.output import replacing_model
 
     if shortfall := find_shortfall(instance):
         tell(f"infeasible: {shortfall.explain(instance)}")
@@ -154,6 +154,6 @@ def _export(instance: Instance, path: str) -> int:
     names = [f"x{e}" if copy == 1 else f"x{e}_{copy}" for e, copy in zip(ids.tolist(), copies, strict=True)]
     names += [f"source{k}" for k in range(feeders)]
     scale, gain = 10**instance.decimals, int(instance.prices.clip(max=0).sum())
-    with replacing(path) as temporary:
+    with replacing_model(path) as temporary:
         export(problem, temporary, names=names, scale=scale, offset=gain / scale)
     return Exit.DONE

@@ -77,8 +77,9 @@ def _read(arguments: Namespace) -> tuple[Instance, NDArray[np.int64]]:
 
     from twdp.instance import unit_instance
     from twdp.reading.assemble import demand_of
+    from twdp.reading.directions import kept_edges
     from twdp.reading.files import demands_in, read_network
-    from twdp.reading.links import capacities_of, without_reverses
+    from twdp.reading.links import capacities_of
     from twdp.reading.vertices import Vertices
 
     network = read_network(arguments.file, **options.flags(arguments, options.FILE_FLAGS))
@@ -87,7 +88,7 @@ def _read(arguments: Namespace) -> tuple[Instance, NDArray[np.int64]]:
     if network.root is not None and arguments.terminals is None and demands is None:
         demand[network.root] = arguments.c
     capacity = capacities_of(network, arguments.capacity)
-    kept = without_reverses(network, [capacity]) if arguments.merge_directions else slice(None)
+    kept = kept_edges(network, capacity)
     tell_notes(network.source.notes)
     instance = unit_instance(
         network.labels, network.tail[kept], network.head[kept], demand.clip(max=1) * arguments.c

@@ -34,7 +34,6 @@ def assemble(
     root: Hashable | None = None,
     cost: str | None = None,
     existing: str | None = None,
-    merge_directions: bool = False,
     copies: int = 1,
     best_effort: bool = False,
     failures: Literal["links", "sites"] = "links",
@@ -43,8 +42,6 @@ def assemble(
     risks: str | None = None,
 ) -> Instance:
     source, vertices = network.source, Vertices(network)
-    if merge_directions:
-        network.listed = "twice"
     built = existing_of(network, existing)
     copies = _whole(copies, "copies", least=1)
     costs, unpriced = costs_of(network, cost, built)

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from twdp.costs import Decimals
 from twdp.errors import InputError
 from twdp.reading import columns
-from twdp.reading.directions import Edges, kept_edges
 from twdp.reading.geography import great_circle_costs
 from twdp.reading.network import Network
 from twdp.reading.numbers import decimals_of, flags_of, is_no, is_number, whole_numbers
@@ -107,10 +106,6 @@ def note_unused(network: Network) -> None:
             note(f"{quoted(name)} is false for {counted(idle, 'link')}, but every link can be chosen")
         if word in ("parallel", "numparallel") and {str(cell) for cell in network.columns[name]} - _SINGLE:
             note(f"each row is one link, whatever {quoted(name)} says; repeat a row for each circuit")
-
-
-def without_reverses(network: Network, values: list[NDArray[np.int64]]) -> Edges | slice:
-    return kept_edges(network, *values)
 
 
 def capacities_of(network: Network, wanted: str | None) -> NDArray[np.int64]:
