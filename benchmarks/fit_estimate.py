@@ -1,14 +1,18 @@
-"""Fit the planner's model of table sizes to real runs on generated instances, and print `SIZE_FIT`.
+"""Fit the planner's model of table sizes to real runs on generated instances, and print its constants.
 
 Needs SciPy. The plans come from the model in use, so a second round can change the result a little.
+With the argument `sites`, it fits `FRAGILE_FIT` on top of `SIZE_FIT`.
 """
 
 import itertools
+import sys
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from twdp.budget import Budget
+from twdp.checker.best_effort import with_feasible_demands
 from twdp.errors import InputError
 from twdp.generate import generate
 from twdp.methods.dp import estimate, machine
@@ -24,15 +28,18 @@ SECONDS = 0.5
 TABLES_PER_RUN = 150
 
 
-def problems(c):
+def problems(c, sites):
     choices = itertools.product(SHAPES, WIDTHS[c], (False, True))
     for seed, ((family, keep), width, mixed) in enumerate(choices):
         try:
-            problem, _ = problem_of(
-                generate(family, 120, width=width, c=c, mixed=mixed, keep=keep, seed=seed)
-            )
+            instance = generate(family, 120, width=width - sites, c=c, mixed=mixed, keep=keep, seed=seed)
         except InputError:
             continue
+        if sites:
+            instance = with_feasible_demands(
+                replace(instance, failures="sites", root=int(instance.demand.argmax()))
+            )
+        problem, _ = problem_of(instance)
         yield from (p for p in (problem, reduce(problem, Budget()).problem) if p.c == c and p.m > 20)
 
 
@@ -59,8 +66,9 @@ def samples(problem):
         rows = inside.clip(max=most) * estimate.DEGREES + (plan.tree.degree[boundary >> 32] - inside).clip(
             max=most
         )
+        fragile = estimate.fragile_features(problem.c)[rows[plan.tree.fragile[boundary >> 32]]]
         if part[COUNTS] & LOW > 1:
-            yield *features[rows].sum(axis=0), part[COUNTS] & LOW, program.sizes[step]
+            yield *fragile.sum(axis=0), *features[rows].sum(axis=0), part[COUNTS] & LOW, program.sizes[step]
 
 
 def errors(fit, table):
@@ -68,17 +76,25 @@ def errors(fit, table):
     return freedom * choices / np.hypot(freedom, choices) - np.log(table[:, -1])
 
 
-def refitted(in_use, table):
+def refitted(in_use, free, table):
     """The features are nearly collinear, so a pull towards the values in use keeps the fit from drifting."""
-    pull = 0.1 * len(table) ** 0.5
-    return least_squares(lambda fit: np.append(errors(fit, table), pull * (fit - in_use)), in_use).x
+    pull, fit = 0.1 * len(table) ** 0.5, in_use.copy()
+
+    def residuals(values):
+        fit[free] = values
+        return np.append(errors(fit, table), pull * (fit - in_use))
+
+    fit[free] = least_squares(residuals, in_use[free]).x
+    return fit
 
 
 if __name__ == "__main__":
-    for c, in_use in enumerate(np.array(estimate.SIZE_FIT), 1):
-        table = np.array([row for problem in problems(c) for row in samples(problem)])
-        fit = refitted(in_use, table)
+    sites, extra = sys.argv[1:] == ["sites"], len(estimate.FRAGILE_FIT[0])
+    free = slice(extra) if sites else slice(extra, None)
+    for c in range(1 + sites, len(estimate.SIZE_FIT) + 1):
+        in_use = np.array(estimate.FRAGILE_FIT[c - 2] + estimate.SIZE_FIT[c - 1])
+        table = np.array([row for problem in problems(c, sites) for row in samples(problem)])
+        fit = refitted(in_use, free, table)
         before, after = (np.exp(np.sqrt(np.mean(errors(x, table) ** 2))) for x in (in_use, fit))
-        print(
-            f"{tuple(fit.round(2).tolist())},  # typical error: a factor of {after:.2f}, in use {before:.2f}"
-        )
+        values = tuple(fit[free].round(2).tolist())
+        print(f"{values},  # typical error: a factor of {after:.2f}, in use {before:.2f}")

@@ -3,11 +3,10 @@
 import math
 
 from decompositions.bags import Bags
-from decompositions.reshaping.balance import balance
 from twdp.budget import Budget
 from twdp.errors import InputError
 from twdp.methods import dp
-from twdp.methods.dp.plan import handles, make_plan, plan_exactly_on, quick_seconds
+from twdp.methods.dp.plan import balanced_plan, handles, make_plan, plan_exactly_on, quick_seconds
 from twdp.methods.fallback import dp_or_capped
 from twdp.problem import Outcome, Problem
 
@@ -35,6 +34,5 @@ def _plain(problem: Problem, budget: Budget, supplied: list[Bags]) -> Outcome:
 
 
 def _balanced(problem: Problem, budget: Budget, bags: Bags | None) -> Outcome:
-    if bags is None and (plan := make_plan(problem, budget)):
-        bags = plan.bags
-    return dp.follow(problem, bags and plan_exactly_on(problem, budget, balance(bags)), budget)
+    plan = make_plan(problem, budget) if bags is None else plan_exactly_on(problem, budget, bags)
+    return dp.follow(problem, plan and balanced_plan(problem, budget, plan), budget)

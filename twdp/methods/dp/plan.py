@@ -14,7 +14,8 @@ from decompositions.bags import Bags
 from decompositions.finding.greedy import greedy_bags
 from twdp.budget import Budget
 from twdp.methods.dp.anneal import NEGLIGIBLE_SECONDS, Forecast, annealed, forecast
-from twdp.methods.dp.estimate import model_for
+from twdp.methods.dp.balance import lowered
+from twdp.methods.dp.estimate import ONE_SOLVE, Goal, model_for
 from twdp.methods.dp.tree import MAX_BOUNDARY, JoinTree, join_tree
 from twdp.problem import Problem
 
@@ -25,6 +26,8 @@ _SECONDS_PER_EDGE = 1e-6
 _SECONDS_PER_MOVE = 1e-7
 _RESTARTS = 12
 _SHORTEST_SEARCH = 0.1
+_ROUND_SHARES = 0.1, 0.03, 0.2, 0.05, 1.0
+"""For `balance.lowered`, in the order of trial. Smaller shares give higher trees with smaller tables."""
 _RIVAL = 10
 """Rotations seldom gain more than this factor."""
 _HOPELESS = 1e5
@@ -50,9 +53,9 @@ def _priced(tree: JoinTree, expected: Forecast, bags: Bags) -> Plan:
 
 
 class _Planner:
-    def __init__(self, problem: Problem, budget: Budget, max_seconds: float) -> None:
+    def __init__(self, problem: Problem, budget: Budget, max_seconds: float, goal: Goal) -> None:
         self.problem, self.budget, self.max_seconds = problem, budget, max_seconds
-        self.model = model_for(problem)
+        self.model, self.copies = model_for(problem, goal), goal.copies
         self.price = 1e-4 + problem.m * _SECONDS_PER_EDGE
         self.best: Plan | None = None
         self.spent = 0.0
@@ -80,13 +83,12 @@ class _Planner:
         )
 
     def plan_on(self, bags: Bags | None, reroot: bool = True) -> Plan | None:
-        tree = None if bags is None else join_tree(self.problem, bags, reroot)
+        tree = None if bags is None else join_tree(self.problem, bags, reroot, self.copies)
         if bags is None or tree is None:
             return None
         return _priced(tree, forecast(tree, self.model), bags)
 
-    def offer(self, bags: Bags | None) -> None:
-        plan = self.plan_on(bags)
+    def offer(self, plan: Plan | None) -> None:
         if plan is not None and plan.seconds < _RIVAL * self.seconds:
             self.keep(plan)
             self.rotate(plan, min(self.allowance / 2, self.price))
@@ -102,12 +104,17 @@ class _Planner:
             self.keep(_priced(tree, expected, plan.bags))
             self.spent += effort
 
+    def polished(self) -> Plan | None:
+        if self.best is not None and self.seconds <= _RIVAL * self.max_seconds:
+            self.rotate(self.best, min(self.allowance, 20 * self.price))
+        return self.best
+
     def restart(self) -> None:
         for seed in range(1, _RESTARTS):
             if self.allowance < 2 * self.price:
                 break
             self.spent += self.price
-            self.offer(self.greedy(seed))
+            self.offer(self.plan_on(self.greedy(seed)))
 
     def search(self) -> None:
         from decompositions.search import candidates
@@ -116,7 +123,7 @@ class _Planner:
         search = self.budget.share(self.allowance * 0.75)
         length = search.remaining
         for bags in candidates(problem.n, problem.tail, problem.head, 0, length, search.stop):
-            self.offer(bags)
+            self.offer(self.plan_on(bags))
             self.spent = spent + length - search.remaining
             if search.expired or self.allowance <= 0:
                 break
@@ -128,7 +135,11 @@ def handles(problem: Problem) -> bool:
 
 
 def make_plan(
-    problem: Problem, budget: Budget, supplied: Sequence[Bags] = (), max_seconds: float = math.inf
+    problem: Problem,
+    budget: Budget,
+    supplied: Sequence[Bags] = (),
+    max_seconds: float = math.inf,
+    goal: Goal = ONE_SOLVE,
 ) -> Plan | None:
     """The best plan found, or None if all are too wide or the DP does not handle the problem.
 
@@ -136,10 +147,10 @@ def make_plan(
     """
     if budget.expired or not handles(problem):
         return None
-    planner = _Planner(problem, budget, max_seconds)
+    planner = _Planner(problem, budget, max_seconds, goal)
     first = planner.greedy(0)
     for bags in first, *supplied:
-        planner.offer(bags)
+        planner.offer(planner.plan_on(bags))
     if first is None and planner.best is None:
         return None
     planner.restart()
@@ -148,14 +159,36 @@ def make_plan(
         and planner.seconds <= _HOPELESS * max_seconds
     ):
         planner.search()
-    if planner.best is not None and planner.seconds <= _RIVAL * max_seconds:
-        planner.rotate(planner.best, min(planner.allowance, 20 * planner.price))
-    return planner.best
+    return planner.polished()
+
+
+def balanced_plan(problem: Problem, budget: Budget, plan: Plan, goal: Goal = ONE_SOLVE) -> Plan | None:
+    """A plan of low height from any other, or None if those are too wide.
+
+    A goal with changes decides what height is worth. For any other, the height is at most 4·log2(m) + 3.
+    """
+    planner = _Planner(problem, budget, math.inf, goal)
+    highest = problem.m if goal.changes else int(4 * math.log2(problem.m)) + 3
+    if goal.changes:
+        planner.offer(_priced(plan.tree, forecast(plan.tree, planner.model), plan.bags))
+    for share in _ROUND_SHARES:
+        if planner.best is not None and planner.allowance < planner.price:
+            break
+        planner.spent += planner.price
+        if (tree := lowered(plan.tree, planner.model, share, highest, budget)) is not None:
+            tree.level[-1] = highest
+            tree = tree._replace(level=tree.level[:0]) if goal.changes else tree
+            planner.offer(_priced(tree, forecast(tree, planner.model), plan.bags))
+    return planner.polished()
 
 
 def plan_exactly_on(problem: Problem, budget: Budget, bags: Bags) -> Plan | None:
     """The plan that follows this decomposition as it is, with its own root."""
-    return _Planner(problem, budget, math.inf).plan_on(bags, reroot=False) if handles(problem) else None
+    return (
+        _Planner(problem, budget, math.inf, ONE_SOLVE).plan_on(bags, reroot=False)
+        if handles(problem)
+        else None
+    )
 
 
 def quick_seconds(problem: Problem) -> float:

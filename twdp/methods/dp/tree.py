@@ -32,6 +32,8 @@ class JoinTree(NamedTuple):
     root: int
     fragile: NDArray[np.bool_]
     """The vertices whose failure the states must record."""
+    level: NDArray[np.int32]
+    """Empty, or a number for each node that is above its children's. Rotations then keep that of the top."""
 
 
 @borrowing_inline
@@ -189,6 +191,15 @@ def _heaviest_root(bags: Bags, eligible: NDArray[np.bool_], load: NDArray[np.flo
     return root, top
 
 
+def degrees(
+    problem: Problem, copies: NDArray[np.int64] | None
+) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
+    """Each vertex's degree, and whether its failure asks more of a design than that of one edge."""
+    degree = np.bincount(problem.tail, copies, problem.n) + np.bincount(problem.head, copies, problem.n)
+    # Two paths through one vertex take four edges, so at a vertex with fewer, disjoint edges are enough.
+    return degree.astype(np.int32), (degree > 3) & (problem.failures is not None and problem.failures.fragile)
+
+
 def join_tree(
     problem: Problem, bags: Bags, reroot: bool = True, copies: NDArray[np.int64] | None = None
 ) -> JoinTree | None:
@@ -199,9 +210,7 @@ def join_tree(
     """
     n, m, count = problem.n, problem.m, len(bags.parent)
     copies = np.ones(m, np.int64) if copies is None else copies
-    degree = (np.bincount(problem.tail, copies, n) + np.bincount(problem.head, copies, n)).astype(np.int32)
-    # Two paths through one vertex take four edges, so at a vertex with fewer, disjoint edges are enough.
-    fragile = (degree > 3) & (problem.failures is not None and problem.failures.fragile)
+    degree, fragile = degrees(problem, copies)
     # Only without fragile vertices can any vertex of the highest demand stand in for the root.
     eligible = np.arange(n) == problem.root if fragile.any() else problem.demand == problem.c
     root, top = _heaviest_root(bags, eligible, np.zeros(n))
@@ -210,7 +219,9 @@ def join_tree(
     degree[root] += 1
     # One place beyond a bag for the root, which rises to the top, and leaves have two ends.
     room = min(max(bags.width + 2, 4), MAX_BOUNDARY)
-    tree = JoinTree(np.empty((2 * m - 1, BOUNDARY + room), np.int64), degree, root, fragile)
+    tree = JoinTree(
+        np.empty((2 * m - 1, BOUNDARY + room), np.int64), degree, root, fragile, np.empty(0, np.int32)
+    )
     scratch, pool = np.empty(2 * n + 2 * m + count, np.int32), np.empty(1 + 2 * _POOL, np.int64)
     paid = copies * (problem.cost > 0)
     return (
