@@ -26,8 +26,9 @@ _SECONDS_PER_EDGE = 1e-6
 _SECONDS_PER_MOVE = 1e-7
 _RESTARTS = 12
 _SHORTEST_SEARCH = 0.1
-_ROUND_SHARES = 0.1, 0.03, 0.2, 0.05, 1.0
-"""For `balance.lowered`, in the order of trial. Smaller shares give higher trees with smaller tables."""
+_FOR_ONE_SOLVE = (1, 0.25), (1, 0.5), (0, 1.0)
+_FOR_CHANGES = (1, 0.25), (4, 0.25), (0.5, 0.5), (16, 0.25), (64, 0.25), (256, 0.25)
+"""Trials of `balance.lowered`: the height to aim at, as a multiple of the balanced one, and the share."""
 _RIVAL = 10
 """Rotations seldom gain more than this factor."""
 _HOPELESS = 1e5
@@ -168,14 +169,15 @@ def balanced_plan(problem: Problem, budget: Budget, plan: Plan, goal: Goal = ONE
     A goal with changes decides what height is worth. For any other, the height is at most 4·log2(m) + 3.
     """
     planner = _Planner(problem, budget, math.inf, goal)
-    highest = problem.m if goal.changes else int(4 * math.log2(problem.m)) + 3
+    highest = int(4 * math.log2(problem.m)) + 3
     if goal.changes:
         planner.offer(_priced(plan.tree, forecast(plan.tree, planner.model), plan.bags))
-    for share in _ROUND_SHARES:
+    for factor, share in _FOR_CHANGES if goal.changes else _FOR_ONE_SOLVE:
         if planner.best is not None and planner.allowance < planner.price:
             break
         planner.spent += planner.price
-        if (tree := lowered(plan.tree, planner.model, share, highest, budget)) is not None:
+        tree = lowered(plan.tree, planner.model, int(factor * highest), share, budget)
+        if tree is not None and (goal.changes or tree.level[-1] <= highest):
             tree.level[-1] = highest
             tree = tree._replace(level=tree.level[:0]) if goal.changes else tree
             planner.offer(_priced(tree, forecast(tree, planner.model), plan.bags))
