@@ -1,3 +1,4 @@
+import math
 import random
 
 import networkx as nx
@@ -12,16 +13,19 @@ from tests.failures import cheapest, random_failure_problem, survives
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
 from twdp.budget import Budget
 from twdp.checker.connectivity import root_connectivity, violated_cut
+from twdp.checker.problems import meets_demands, survivable
 from twdp.errors import InputError
 from twdp.methods import dp, treewidth
+from twdp.methods.baselines import ilp
 from twdp.methods.dp import machine
 from twdp.methods.dp.anneal import annealed
+from twdp.methods.dp.balance import lowered
 from twdp.methods.dp.estimate import model_for
-from twdp.methods.dp.plan import make_plan, plan_exactly_on
+from twdp.methods.dp.plan import balanced_plan, make_plan, plan_exactly_on
 from twdp.methods.dp.precompile import compile_sweep
-from twdp.methods.dp.schedule import FIRST, NODE, lay_out
+from twdp.methods.dp.schedule import FIRST, LEFT, NODE, RIGHT, lay_out
 from twdp.methods.dp.tree import BOUNDARY, SIZE
-from twdp.problem import make_problem
+from twdp.problem import Failures, make_problem
 
 
 def problem_on(graph, c, seed, lowest_cost=1):
@@ -47,9 +51,8 @@ def test_agrees_with_exhaustive_search(block):
         assert_optimal(problem, dp.solve(problem, Budget()), optimum)
         if problem.c:
             bags = balance(greedy_bags(problem.n, problem.tail, problem.head))
-            assert_optimal(
-                problem, dp.follow(problem, plan_exactly_on(problem, Budget(), bags), Budget()), optimum
-            )
+            plan = balanced_plan(problem, Budget(), plan_exactly_on(problem, Budget(), bags))
+            assert_optimal(problem, dp.follow(problem, plan, Budget()), optimum)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -58,10 +61,8 @@ def test_high_demands_on_parallel_edges(seed):
     assert_optimal(problem, dp.solve(problem, Budget()), exhaustive_optimum(problem))
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_boundaries_of_several_words(seed):
-    """One bag for the whole graph and a random order of joins make boundaries of up to eleven vertices."""
-    problem = problem_on(nx.gnm_random_graph(12, 16, seed), 2 + seed % 2, seed, lowest_cost=0)
+def shuffled_plan(problem, seed):
+    """A random order of joins makes boundaries of nearly all vertices."""
     bags = greedy_bags(problem.n, problem.tail, problem.head)
     plan = plan_exactly_on(problem, Budget(), bags)
     rng, m = random.Random(seed), problem.m
@@ -75,8 +76,14 @@ def test_boundaries_of_several_words(seed):
         boundary = np.flatnonzero((counts > 0) & (counts < plan.tree.degree))
         nodes[node, 0], nodes[node, SIZE] = left << 32 | right, len(boundary)
         nodes[node, BOUNDARY : BOUNDARY + len(boundary)] = boundary << 32 | counts[boundary]
-    plan = plan._replace(tree=plan.tree._replace(nodes=nodes))
-    assert_optimal(problem, dp.follow(problem, plan, Budget()), exhaustive_optimum(problem))
+    return plan._replace(tree=plan.tree._replace(nodes=nodes))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_boundaries_of_several_words(seed):
+    problem = problem_on(nx.gnm_random_graph(12, 16, seed), 2 + seed % 2, seed, lowest_cost=0)
+    outcome = dp.follow(problem, shuffled_plan(problem, seed), Budget())
+    assert_optimal(problem, outcome, exhaustive_optimum(problem))
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -167,10 +174,65 @@ def test_other_models_get_no_plan_and_are_refused_by_name(model, words):
         treewidth.solve(problem, Budget())
 
 
-@pytest.mark.parametrize("block", range(4))
+@pytest.mark.parametrize("block", range(2))
 def test_site_failures_agree_with_their_definition(block):
     for seed in range(40 * block, 40 * block + 40):
-        problem = random_failure_problem(seed)
+        problem = random_failure_problem(seed, max_vertices=6, max_edges=11)
         outcome = dp.solve(problem, Budget())
         assert survives(problem, outcome.design)
         assert problem.cost_of(outcome.design) == outcome.lower_bound == cheapest(problem)
+
+
+def with_fragile_sites(problem, seed):
+    fragile = np.random.default_rng(seed).random(problem.n) < 0.85
+    problem = make_problem(*problem[:5], Failures(fragile))
+    demand = survivable(problem, np.ones(problem.m, np.bool_), problem.demand)
+    return make_problem(*problem[:3], demand, problem.root, Failures(fragile))
+
+
+def test_site_failures_agree_with_the_ilp():
+    dearer = 0
+    for seed in range(18):
+        n, c = 30 + 4 * seed, 2 + seed % 3
+        graph = nx.MultiGraph(nx.circulant_graph(n, [1, 2]) if seed % 2 else nx.grid_2d_graph(3, n // 3))
+        graph.add_edges_from(random.Random(seed).sample(list(graph.edges()), n // 2))
+        problem = with_fragile_sites(problem_on(graph, c, seed, lowest_cost=0), seed)
+        outcome = dp.solve(problem, Budget())
+        assert meets_demands(problem, outcome.design)
+        assert (
+            problem.cost_of(outcome.design) == outcome.lower_bound == ilp.solve(problem, Budget()).lower_bound
+        )
+        dearer += outcome.lower_bound > dp.solve(problem._replace(failures=None), Budget()).lower_bound
+    assert dearer >= 9, "most of these should tell site failures from link failures"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_site_failures_on_boundaries_of_several_words(seed):
+    graph = nx.MultiGraph(nx.random_regular_graph(4, 9, seed) if seed % 2 else nx.complete_graph(7))
+    problem = with_fragile_sites(problem_on(graph, 2 + seed // 2 % 4, seed, lowest_cost=0), seed)
+    outcome = dp.follow(problem, shuffled_plan(problem, seed), Budget())
+    assert meets_demands(problem, outcome.design)
+    assert problem.cost_of(outcome.design) == outcome.lower_bound == dp.solve(problem, Budget()).lower_bound
+
+
+def height_of(problem, tree):
+    heights = []
+    for left, right in lay_out(problem, tree).steps[:, [LEFT, RIGHT]].tolist():
+        heights.append(0 if left < 0 else max(heights[left], heights[right]) + 1)
+    return heights[-1]
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nx.ladder_graph(400), nx.wheel_graph(500), nx.grid_2d_graph(3, 90), nx.random_labeled_tree(900, seed=1)],
+)
+def test_balanced_plans_are_low_and_keep_the_optimum(graph):
+    problem = problem_on(graph, 2, seed=4)
+    plan = make_plan(problem, Budget())
+    low = balanced_plan(problem, Budget(), plan)
+    assert height_of(problem, low.tree) <= 4 * math.log2(problem.m) + 3
+    assert dp.follow(problem, low, Budget()).lower_bound == dp.follow(problem, plan, Budget()).lower_bound
+    lowest = lowered(plan.tree, model_for(problem), 0, 1.0, Budget())
+    assert height_of(problem, lowest) == lowest.level[-1] <= 3.2 * math.log2(problem.m) + 1
+    rotated, _ = annealed(low.tree, low.forecast, model_for(problem), 100_000, 0, Budget().stop)
+    assert height_of(problem, rotated) <= 4 * math.log2(problem.m) + 3

@@ -7,8 +7,8 @@ two old ones.
 
 A join at the lower end of a chain makes a part of the old tree again, so it is never put off. A join within a
 chain makes a part with two boundaries, and a far longer table. It is made only on a path that would otherwise
-end too high, and the smallest tables go first. If every round takes all that it can, it joins at least a fifth
-of the parts, and the height for `m` edges is at most 3.2·log2(m) + 1.
+end too high, and the smallest tables go first. If every round takes all that it can, it joins a fifth
+of the parts or more, and the height for `m` edges is at most 3.2·log2(m) + 1.
 """
 
 import math
@@ -66,7 +66,7 @@ def _by_height(pair: int, height: Nodes) -> tuple[int, int]:
 
 @borrowing_kernel
 def _start(children: Nodes, target: int, old: _Contraction, order: Nodes) -> None:
-    """Move the top towards the middle while the tree is too high, which makes two chains of one, and link it."""
+    """Link the nodes. While the tree is too high, first move its top inwards: a chain then has two ends."""
     height, top = old.height, len(children) - 1
     _list_parents_first(children, order)
     for i in range(top, -1, -1):
@@ -139,7 +139,7 @@ def _contract(new: JoinTree, old: _Contraction, nodes: Nodes, usable: int, made:
 def lowered(tree: JoinTree, model: Model, target: int, share: float, budget: Budget) -> JoinTree | None:
     """A tree on the same leaves, whose `level` is each node's height. None if too wide, or out of time.
 
-    It aims at the height `target`. A round tries the `share` of the needed joins that has the smallest tables.
+    It aims at the height `target`. A round tries the `share` of the needed joins with the least tables.
     """
     count, width = tree.nodes.shape
     made, order = count // 2 + 1, np.empty(count, np.int64)
