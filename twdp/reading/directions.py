@@ -20,6 +20,7 @@ Edges = NDArray[np.intp]
 _NOISE = 1e-9
 _NOISY_DIGITS = 10**11
 """Nobody types a decimal of twelve digits, so only such a number is allowed to be slightly off."""
+_FEW = 20
 _ONE_WAY = {"true", "t", "yes", "y", "1", "1.0", "-1"}
 _NUMBER = re.compile(r"-?[0-9]++(?:\.[0-9]*+)?+(?:e[-+]?[0-9]{1,3})?+")
 
@@ -181,7 +182,8 @@ def _warn_of_doubles(network: Network, agreeing: int, differing: int) -> None:
     count, m = agreeing + differing, np.count_nonzero(network.tail != network.head)
     if not (2 * count == m or (count > 1 and 4 * count > m)):
         count = agreeing
-    if count:
+    # STP is undirected by definition, so there a few equal opposite edges are twin pipes or circuits.
+    if count and (network.costs is None or _FEW * count >= m):
         _warn(
             network,
             f"{counted(count, 'link is', 'links are')} listed in both directions and counted twice, "

@@ -85,6 +85,7 @@ FOREIGN: tuple[tuple[str, str, Signs], ...] = (
     ("a gSpan graph", _GRAPH, Signs(text=r"\At (?:# )?\d.*+\nv \d")),
     ("a GraphStream file (DGS)", _GRAPH, Signs(text=r"\ADGS00\d$")),
     ("an Abaqus mesh", _GRAPH, Signs(text=first_line(r"\*(?:heading|node)[ \t]*+(?:,|$)", r"\*\*"))),
+    ("MATLAB code, but no MATPOWER case", _GRID, Signs(suffixes=(".m",))),
     ("a PYPOWER case", "save it as a MATPOWER case", Signs(text=r"""^ ++ppc\[["']bus["']\] = """)),
     ("a BRITE topology", _GRAPH, Signs(text=r"\ATopology: \( \d")),
     ("a TNTP traffic network", _GRAPH, Signs(text=r"\A\s*+<NUMBER OF (?:ZONES|NODES)>")),

@@ -83,6 +83,8 @@ class EdgeList:
             raise self.source.error(cause, line)
 
     def network(self, weight: str = "weight") -> Network:
+        if any(value and value[0] == "-" for value in self.weights):
+            self.source.note("a negative value is a negative cost, so its edge is always bought")
         ends = np.array(self.ends, np.int32)
         columns = {weight: self.weights} if any(self.weights) else {}
         labels, tail, head = range(self.first, self.first + self.n), ends[0::2].copy(), ends[1::2].copy()

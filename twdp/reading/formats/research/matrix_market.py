@@ -31,8 +31,6 @@ def read_matrix_market(source: Source) -> Network:
         edges.check_count(count[0], line)
     else:
         _add_array(edges, lines, "symmetric" in kinds)
-    if any(weight and weight[0] == "-" for weight in edges.weights):
-        source.note("negative entries are negative costs, so those edges are always bought")
     return as_arcs(edges.network()) if "general" in kinds else edges.network()
 
 

@@ -51,6 +51,9 @@ def read_tsplib(source: Source) -> Network:
         raise source.error(f"this is a TSPLIB file of the type {quoted(kind)}; only the type TSP is read")
     for title in sorted(sections.keys() - _SECTIONS)[:1]:
         raise source.error(f"TSPLIB's {quoted(title)} changes the problem, and is not supported")
+    distance = _DISTANCES.get(metric.removesuffix("_2D").removesuffix("_3D"))
+    if distance is None and metric != "EXPLICIT":
+        raise source.error(f"TSPLIB's EDGE_WEIGHT_TYPE {quoted(metric)} is not supported")
     if "DIMENSION" not in facts:
         raise source.error("a TSPLIB file needs a DIMENSION")
     n = whole(source, facts["DIMENSION"], None)
@@ -58,12 +61,9 @@ def read_tsplib(source: Source) -> Network:
     rows = sections.get("NODE_COORD_SECTION") or sections.get("DISPLAY_DATA_SECTION", [])
     first = 0 if rows and rows[0][1][0] == "0" else 1
     points = _points(EdgeList(source, n, first), rows, 3 if metric.endswith("3D") else 2) if rows else None
-    distance = _DISTANCES.get(metric.removesuffix("_2D").removesuffix("_3D"))
-    if metric == "EXPLICIT":
+    if distance is None:
         layout = facts.get("EDGE_WEIGHT_FORMAT", "").upper()
         tail, head, costs = _explicit(source, n, layout, sections.get("EDGE_WEIGHT_SECTION", []))
-    elif distance is None:
-        raise source.error(f"TSPLIB's EDGE_WEIGHT_TYPE {quoted(metric)} is not supported")
     elif points is None:
         raise source.error("there is no NODE_COORD_SECTION")
     else:

@@ -13,6 +13,7 @@ _COMMENT = re.compile(r"[%#].*")
 _ROW = re.compile(r"(?:\.\.\..*+\n|[^;\n])++")
 _CONTINUED = re.compile(r"\.\.\..*")
 _BRANCH = {"resistance": 2, "reactance": 3, "rating": 5, "status": 10}
+_LEFT_OUT = {"dcline": "DC lines", "ne_branch": "candidate branches", "line3p": "three-phase lines"}
 _CHANGED = re.compile(r"^[ \t]*+(?:\w++\.)?branch[ \t]*+(?:\(.*\)[ \t]*+=|=[ \t]*+[^\s\[])", re.MULTILINE)
 
 
@@ -36,9 +37,9 @@ def read_matpower(source: Source) -> Network:
     if changed := _CHANGED.search(code):
         line = code.count("\n", 0, changed.start()) + 1
         source.note(f"the code in line {line} changes the branches, but is not run; they are read as listed")
-    for name, kind in ("dcline", "DC line"), ("ne_branch", "candidate branch"):
+    for name, kind in _LEFT_OUT.items():
         if rows := _matrix(source, code, name):
-            source.note(f"the matrix {name!r}, with {counted(len(rows), kind, 'rows')}, is left out")
+            source.note(f"the {kind} in the matrix {name!r} are left out: {counted(len(rows), 'row')}")
     network = records.network()
     network.cost_column, network.listed, network.decimal_marks = "reactance", "once", "."
     return network
