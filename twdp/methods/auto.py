@@ -10,6 +10,7 @@ from functools import partial
 from decompositions.bags import Bags
 from twdp.budget import Budget
 from twdp.methods import dp, treewidth
+from twdp.methods.all_pairs import by_rooting
 from twdp.methods.dp.plan import Plan, make_plan, quick_seconds
 from twdp.methods.pieces import solve_by_pieces
 from twdp.methods.race import race, take_turns
@@ -25,6 +26,8 @@ _FIRST_TURN = 5
 def solve(problem: Problem, budget: Budget, bags: Bags | None = None, balanced: bool = False) -> Outcome:
     if balanced:
         return treewidth.solve(problem, budget, bags, balanced)
+    if rooted := by_rooting(problem, partial(dp.solve, max_seconds=quick_seconds(problem)), budget):
+        return rooted
     plan = make_plan(problem, budget, [bags] if bags else [], quick_seconds(problem))
     if _is_quick(problem, plan, budget):
         return _solve_planned(problem, plan, budget)

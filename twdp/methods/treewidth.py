@@ -1,17 +1,21 @@
 """Method `dp`: dynamic programming on a tree decomposition, whatever its width."""
 
 import math
+from functools import partial
 
 from decompositions.bags import Bags
 from twdp.budget import Budget
 from twdp.errors import InputError
 from twdp.methods import dp
+from twdp.methods.all_pairs import by_rooting
 from twdp.methods.dp.plan import balanced_plan, handles, make_plan, plan_exactly_on, quick_seconds
 from twdp.methods.fallback import dp_or_capped
 from twdp.problem import Outcome, Problem
 
 
 def solve(problem: Problem, budget: Budget, bags: Bags | None = None, balanced: bool = False) -> Outcome:
+    if rooted := by_rooting(problem, partial(solve, bags=bags, balanced=balanced), budget):
+        return rooted
     if problem.failures is not None and not handles(problem):
         model = "shared risks" if len(problem.failures.risks) else "site failures without a root or sources"
         who, others = ("a balanced decomposition", "plain auto") if balanced else ("method dp", "method auto")

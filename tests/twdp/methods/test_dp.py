@@ -167,7 +167,16 @@ def test_limits_end_without_a_design(monkeypatch):
 
 @pytest.mark.parametrize(("model", "words"), [("risks", "shared risks"), ("all_pairs", "without a root")])
 def test_other_models_get_no_plan_and_are_refused_by_name(model, words):
-    problem = random_failure_problem(0, **{model: True})
+    problem = random_failure_problem(0, risks=True)
+    if model == "all_pairs":  # Either root would be all that one of the other two terminals hangs on.
+        tail, head, cost = (
+            [0, 0, 0, 2, 2, 2, 3, 3, 3],
+            [1, 1, 1, 0, 0, 1, 1, 1, 0],
+            [1, 1, 1, 1, 1, 9, 1, 1, 9],
+        )
+        problem = make_problem(
+            tail, head, cost, [3, 3, 2, 2], 0, Failures(np.ones(4, np.bool_), all_pairs=True)
+        )
     assert make_plan(problem, Budget()) is None
     assert plan_exactly_on(problem, Budget(), greedy_bags(problem.n, problem.tail, problem.head)) is None
     with pytest.raises(InputError, match=f"method dp cannot handle .*{words}.*auto, ilp or flow"):
