@@ -17,6 +17,8 @@ from twdp.wording import counted, listed, printable
 if TYPE_CHECKING:
     import networkx as nx
 
+    from twdp.geometry import Geometry
+
 
 class Edge(NamedTuple):
     """A link from `u` to `v`. `id` is its position in the input, from 0; copies of a route share it."""
@@ -101,6 +103,8 @@ class Instance:
     protected: tuple[int, ...] = ()
     """Indices of the vertices that never fail."""
     risks: Risks | None = None
+    geometry: Geometry | None = None
+    """The links' real shapes and the sites' drops, if the network was read from a map."""
 
     @staticmethod
     def from_networkx(
@@ -119,6 +123,8 @@ class Instance:
         sources: Iterable[Hashable] | None = None,
         protected: Iterable[Hashable] | None = None,
         risks: str | None = None,
+        sites: Any = None,
+        sites_layer: str | None = None,
     ) -> Instance:
         """The instance on a graph or multigraph. Keywords mean what they do in `twdp.read`.
 
@@ -147,6 +153,8 @@ class Instance:
             sources=sources,
             protected=protected,
             risks=risks,
+            sites=sites,
+            sites_layer=sites_layer,
         )
 
     @property

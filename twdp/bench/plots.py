@@ -10,16 +10,16 @@ from matplotlib.ticker import MaxNLocator
 
 from twdp.bench.records import Run
 from twdp.bench.summary import grouped
-from twdp.pictures import canvas
+from twdp.pictures import colours
 from twdp.writing.output import replacing
 
 MARKS = {
-    "auto": (canvas.DARK, "P"),
-    "dp": (canvas.BLUE, "o"),
-    "paper": (canvas.GREY, "v"),
-    "ilp": (canvas.ORANGE, "s"),
-    "flow": (canvas.GREEN, "D"),
-    "maxsat": (canvas.PURPLE, "^"),
+    "auto": (colours.DARK, "P"),
+    "dp": (colours.BLUE, "o"),
+    "paper": (colours.GREY, "v"),
+    "ilp": (colours.ORANGE, "s"),
+    "flow": (colours.GREEN, "D"),
+    "maxsat": (colours.PURPLE, "^"),
 }
 
 
@@ -51,5 +51,5 @@ def draw(runs: Sequence[Run], path: str) -> None:
         cactus.legend()
         growth.set(xlabel="vertices", xscale="log", title="Time against size (hollow: not solved)")
         for axes in (cactus, growth):
-            axes.axhline(runs[0].time_limit, color=canvas.GREY, linestyle="--", linewidth=0.8)
+            axes.axhline(runs[0].time_limit, color=colours.GREY, linestyle="--", linewidth=0.8)
             axes.grid(alpha=0.25)

@@ -73,7 +73,10 @@ def run(arguments: Namespace) -> int:
     files = _files(arguments.paths)
     answer_files = {path.with_name(name) for path in files.values() for name in ANSWER_FILES}
     options.check_plot(arguments.plot)
-    check_outputs([arguments.output, arguments.plot], [*files.values(), *answer_files, arguments.demands])
+    check_outputs(
+        [arguments.output, arguments.plot],
+        [*files.values(), *answer_files, arguments.demands, arguments.sites],
+    )
     known = _known(files) if options.flags(arguments, _UNCHANGED) == _UNCHANGED else {}
     instances = _instances(files, arguments)
     with nullcontext() if arguments.scheduler is None else cluster_executor(arguments.scheduler) as executor:

@@ -30,11 +30,14 @@ def run(arguments: Namespace) -> int:
     from twdp.checker.shortfall import find_shortfall
     from twdp.reading.assemble import assemble, own_demand
     from twdp.reading.files import demands_in, read_network
+    from twdp.reading.geo.entry import with_sites
     from twdp.reading.links import has_costs
 
-    options.check_standard_input(arguments.file, arguments.demands)
-    network = read_network(arguments.file, **options.flags(arguments, options.FILE_FLAGS))
+    options.check_standard_input(arguments.file, arguments.demands, arguments.sites)
     choices = options.flags(arguments, options.INSTANCE_FLAGS)
+    sites = choices.pop("sites"), choices.pop("sites_layer")
+    network = read_network(arguments.file, hints=choices, **options.flags(arguments, options.FILE_FLAGS))
+    network = with_sites(network, *sites, arguments.encoding, **choices)
     choices["demands"] = demands_in(arguments.demands, network, arguments.encoding)
     if arguments.terminals is None and arguments.demands is None and own_demand(network) is None:
         choices["terminals"] = ()

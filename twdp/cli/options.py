@@ -16,11 +16,21 @@ if TYPE_CHECKING:
     from twdp.reading.network import Network
 
 FILE_HELP = (
-    "a table of links, a matrix, STP, GML, GraphML, JSON, EPANET, MATPOWER or another format of the manual, "
-    "perhaps gzipped; - for standard input"
+    "a table of links, a matrix, STP, GML, GraphML, JSON, a GIS layer, EPANET, MATPOWER or another "
+    "format of the manual, perhaps gzipped; - for standard input"
 )
 
-FILE_FLAGS = ("input_format", "ends", "sheet", "decimal", "encoding", "merge_directions")
+FILE_FLAGS = (
+    "input_format",
+    "ends",
+    "sheet",
+    "decimal",
+    "encoding",
+    "merge_directions",
+    "layer",
+    "snap",
+    "join_crossings",
+)
 MODEL_FLAGS = ("failures", "sources", "protected", "risks")
 INSTANCE_FLAGS = (
     "terminals",
@@ -31,6 +41,8 @@ INSTANCE_FLAGS = (
     "existing",
     "copies",
     "best_effort",
+    "sites",
+    "sites_layer",
     *MODEL_FLAGS,
 )
 
@@ -80,6 +92,12 @@ def add_file_flags(parser: ArgumentParser) -> None:
     add("--decimal", choices=("point", "comma"), help="the decimal mark in numbers such as 1,234")
     add("--encoding", metavar="NAME", help="the code page of text that is not Unicode, such as cp1250")
     add("--merge-directions", action="store_true", help="count a link that is listed in both directions once")
+    add = parser.add_argument_group("reading a GIS layer").add_argument
+    add("--layer", metavar="NAME", help="the layer with the lines, if several have some")
+    add(
+        "--snap", type=float, metavar="METRES", help="join a line's end to the lines this near (default: 0.1)"
+    )
+    add("--join-crossings", action="store_true", help="join lines that cross without a shared point")
 
 
 def add_instance_flags(parser: ArgumentParser) -> None:
@@ -87,6 +105,10 @@ def add_instance_flags(parser: ArgumentParser) -> None:
     add("-c", type=positive_integer, metavar="C", help="disjoint paths that each terminal needs")
     add("--terminals", metavar="all|V,V,...", help="the vertices to connect, in place of the file's own")
     add("--demands", metavar="CSV", help="a table of vertices and their demands, in place of the file's own")
+    add(
+        "--sites", metavar="FILE", help="points, polygons or a table with coordinates, to attach as terminals"
+    )
+    add("--sites-layer", metavar="NAME", help="the layer or sheet with the sites, if there are several")
     add("--root", metavar="V", help="where the paths lead (default: a vertex of highest demand)")
     add("--cost", metavar="NAME", help="a column or attribute, 'unit', or 'geo' for great-circle km")
     add("--existing", metavar="NAME", help="the column that marks built links, if not called 'existing'")

@@ -30,7 +30,12 @@ _EXITS = {
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=options.FILE_HELP)
     add = parser.add_argument
-    add("-o", "--output", metavar="FILE", help="save the design: .json, .csv or .graphml")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="save the design: .json, .csv, .graphml, .geojson, .gpkg or .html",
+    )
     add("--format", choices=DESIGN_FORMATS, help="the format for -o; without -o, print the design so")
     add("--json", action="store_true", help="print the result as JSON in place of the summary")
     add(
@@ -57,15 +62,19 @@ def run(arguments: Namespace) -> int:
     from twdp.writing.output import check_outputs
 
     saved_as, printed_as = _formats(arguments)
-    options.check_standard_input(arguments.file, arguments.demands, arguments.td)
+    options.check_standard_input(arguments.file, arguments.demands, arguments.sites, arguments.td)
     options.check_plot(arguments.plot)
     check_outputs(
         [arguments.output, arguments.plot, arguments.export],
-        [arguments.file, arguments.demands, arguments.td],
+        [arguments.file, arguments.demands, arguments.sites, arguments.td],
     )
     instance = options.read_instance(arguments)
     if arguments.export is not None:
         return _export(instance, arguments.export)
+    if (kind := saved_as or printed_as) != "summary" and DESIGN_FORMATS[kind].needs_map:
+        from twdp.writing.maps import check_map
+
+        check_map(instance, kind)
 
     from twdp.solver import solve
 
@@ -114,6 +123,8 @@ def _formats(arguments: Namespace) -> tuple[str | None, str]:
     printed = arguments.format or ("json" if arguments.json or arguments.output else "summary")
     if (arguments.json and printed != "json") or (arguments.routes and printed not in ("json", "summary")):
         raise InputError(f"--format {printed} needs -o FILE when --json or --routes is to be printed")
+    if printed != "summary" and DESIGN_FORMATS[printed].is_binary:
+        raise InputError(f"--format {printed} is not text, so it needs -o FILE")
     return None, printed
 
 
@@ -127,13 +138,18 @@ def _decomposition(file: str, instance: Instance) -> TreeDecomposition:
 
 def _write(result: Result, routes: Routes | None, kind: str, path: str | None) -> None:
     from twdp.writing import designs
-    from twdp.writing.output import write_text
+    from twdp.writing.output import replacing, write_text
 
     if kind == "summary":
         write_text(path, designs.design_summary(result, routes))
     elif result.design is not None or not DESIGN_FORMATS[kind].needs_design:
         module, function = DESIGN_FORMATS[kind][:2]
-        write_text(path, getattr(import_module(module), function)(result, routes))
+        content = getattr(import_module(module), function)(result, routes)
+        if path and DESIGN_FORMATS[kind].is_binary:
+            with replacing(path) as temporary:
+                temporary.write_bytes(content)
+        else:
+            write_text(path, content)
     else:
         tell(f"there is no design, so {path} is not written" if path else f"there is no design\n{result}")
 

@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
     from twdp.writing.audit import audit_json, audit_text
     from twdp.writing.output import write_text
 
-    options.check_standard_input(arguments.file, arguments.demands, arguments.solution)
+    options.check_standard_input(arguments.file, arguments.demands, arguments.sites, arguments.solution)
     if arguments.solution is None:
         instance = options.read_instance(
             Namespace(**vars(arguments) | {"cost": arguments.cost or "unit", "copies": 1})

@@ -1,5 +1,6 @@
 """Drawing a graph on a page, with sizes that suit its number of vertices."""
 
+import math
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,13 +15,11 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from twdp.pictures.layout import Points
+from twdp.geometry import Points, Shapes
+from twdp.pictures.colours import DARK
+from twdp.pictures.layout import curves
 from twdp.wording import xml_safe
 from twdp.writing.output import replacing
-
-# From Okabe and Ito's palette, which readers with colour blindness can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
-DARK, GREY, FAINT = "#222222", "#8c8c8c", "#c8c8c8"
 
 # Names are plain text, never TeX or markup, and a picture is the same file each time.
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "twdp"}
@@ -31,14 +30,15 @@ _SIDES = (
     ((1, 0), "left", "center"),
     ((-1, 0), "right", "center"),
 )
+_COLUMNS = 7
 _MOST_NAMES = 120
 _LONGEST_NAME = 28
 _MOST_VECTORS = 30_000
 
 
-def caption(text: object) -> str:
+def caption(text: object, longest: int = _LONGEST_NAME) -> str:
     words = " ".join(xml_safe(text).split())
-    return words if len(words) <= _LONGEST_NAME else words[: _LONGEST_NAME - 1] + "…"
+    return words if len(words) <= longest else words[: longest - 1] + "…"
 
 
 @contextmanager
@@ -65,14 +65,15 @@ def page(path: str, xy: Points, panels: int = 1) -> Iterator[list[Axes]]:
             legend = figure.legend(
                 entries.values(),
                 entries,
-                loc="lower center",
-                ncols=min(len(entries), 7),
+                loc="upper center",
+                bbox_to_anchor=(0.5, 0.4 / size[1]),
+                ncols=math.ceil(len(entries) / math.ceil(len(entries) / _COLUMNS)),
                 frameon=False,
                 scatteryoffsets=[0.5],
             )
             for mark, name in zip(legend.legend_handles, entries, strict=True):
                 if mark is not None and hasattr(mark, "set_sizes"):
-                    mark.set_sizes([160 if name == "root" else 50])
+                    mark.set_sizes([160 if name in ("root", "source") else 50])
         suffix = PurePath(path).suffix.lower()
         with replacing(path) as temporary:
             figure.savefig(
@@ -82,25 +83,32 @@ def page(path: str, xy: Points, panels: int = 1) -> Iterator[list[Axes]]:
 
 class Drawing:
     def __init__(
-        self, axes: Axes, xy: Points, tail: NDArray[np.int32], head: NDArray[np.int32], title: str
+        self,
+        axes: Axes,
+        xy: Points,
+        tail: NDArray[np.int32],
+        head: NDArray[np.int32],
+        title: str,
+        shapes: Shapes | None = None,
     ) -> None:
         self.axes, self.xy = axes, xy
         self.scale = float(np.clip((60 / max(len(xy), 1)) ** 0.25, 0.15, 1))
-        self.curves = _curves(xy, tail, head)
+        self.shapes = shapes or curves(xy, tail, head)
         self.tail, self.head, self.ink = tail, head, np.zeros(len(tail))
         self.is_dense = len(xy) + len(tail) > _MOST_VECTORS
         axes.set_title(title, fontsize=12, pad=14)
         axes.set_aspect("equal", adjustable="datalim")
-        axes.update_datalim(xy)
+        axes.update_datalim(np.concatenate([xy, self.shapes.points]))
         axes.margins(0.05)
 
     def edges(self, which: NDArray[np.bool_], label: str, colour: str, width: float, **style: Any) -> None:
         self.ink[which] = width**2
-        if which.any():
-            lines = LineCollection(
-                list(self.curves[which]), colors=colour, linewidths=width * self.scale, label=label, **style
-            )
-            lines.set(rasterized=self.is_dense, zorder=1 + width / 10)
+        self.lines(self.shapes.taken(np.flatnonzero(which)), label, colour, width, **style)
+
+    def lines(self, shapes: Shapes, label: str, colour: str, width: float, **style: Any) -> None:
+        if len(shapes.first):
+            lines = LineCollection(shapes.each(), colors=colour, linewidths=width * self.scale, label=label)
+            lines.set(**{"rasterized": self.is_dense, "zorder": 1 + width / 10} | style)
             self.axes.add_collection(lines)
 
     def vertices(
@@ -150,16 +158,3 @@ class Drawing:
         away = self.xy[self.tail[edges] + self.head[edges] - v] - self.xy[v]
         away /= np.linalg.norm(away, axis=1, keepdims=True) + 1e-12
         return sorted(_SIDES, key=lambda side: self.ink[edges] @ (away @ side[0]).clip(min=0) ** 2)
-
-
-def _curves(xy: Points, tail: NDArray[np.int32], head: NDArray[np.int32]) -> Points:
-    """Points along each edge. Parallel edges fan out, so that each can be seen."""
-    low, high = np.minimum(tail, head), np.maximum(tail, head)
-    _, pair, count = np.unique(low.astype(np.int64) * len(xy) + high, return_inverse=True, return_counts=True)
-    rank = np.empty(len(pair))
-    rank[np.argsort(pair, kind="stable")] = np.arange(len(pair)) - np.repeat(np.cumsum(count) - count, count)
-    bend = (rank - (count[pair] - 1) / 2) * np.minimum(0.4, 1.6 / count[pair])
-    along = np.linspace(0, 1, 9 if bend.any() and len(pair) < _MOST_VECTORS else 2)[None, :, None]
-    direction = (xy[high] - xy[low])[:, None, :]
-    sideways = direction[:, :, ::-1] * (1, -1) * bend[:, None, None]
-    return xy[low][:, None, :] + along * direction + along * (1 - along) * sideways

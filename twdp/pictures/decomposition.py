@@ -3,8 +3,10 @@
 import numpy as np
 
 from decompositions.bags import Bags
-from twdp.pictures.canvas import BLUE, GREY, RED, Drawing, caption, page
-from twdp.pictures.layout import Points, positions
+from twdp.geometry import Points
+from twdp.pictures.canvas import Drawing, caption, page
+from twdp.pictures.colours import BLUE, GREY, RED
+from twdp.pictures.layout import positions
 from twdp.reading.network import Network
 from twdp.wording import counted
 

@@ -1,85 +1,114 @@
-"""The picture of a result: bought, existing and unused links, terminals by demand, and a violated cut."""
+"""The picture of a result: links by their role or verdict, terminals by demand, what can fail, and a cut."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from twdp.checker.shortfall import root_of
+from twdp.alternative import Alternative
 from twdp.costs import cost_text
+from twdp.geometry import Shapes
 from twdp.instance import Instance
-from twdp.pictures.canvas import BLUE, DARK, FAINT, GREEN, GREY, ORANGE, PURPLE, RED, Drawing, caption, page
-from twdp.pictures.layout import positions
-from twdp.result import Result, Shortfall
+from twdp.pictures.canvas import Drawing, caption, page
+from twdp.pictures.colours import DARK, DEMAND_COLOURS, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW
+from twdp.pictures.scene import Scene, cut_of, feeders_of, scene_of, strokes_of
+from twdp.result import Result
 from twdp.wording import counted
 
-_DEMAND_STYLES = ((GREEN, "o"), (ORANGE, "s"), (PURPLE, "D"), (BLUE, "^"))
+_DEMAND_MARKERS = "osD^"
+_GROUP_COLOURS = YELLOW, SKY, PURPLE, ORANGE, GREEN
 _ALL_NAMED = 80
+_LONGEST_LINE = 100
 
 
-def plot_design(result: Result, path: str) -> None:
-    instance = result.instance
-    xy = positions(instance.n, instance.tail, instance.head, instance.coordinates)
-    with page(path, xy) as (axes,):
-        shown = _shown(result)
-        drawing = Drawing(axes, xy, instance.tail[shown], instance.head[shown], _title(result))
-        existing = instance.existing[shown]
-        design = existing if result.design is None else result.design[shown]
-        drawing.edges(design & ~existing, "bought", BLUE, 2.8)
-        drawing.edges(existing, "existing", DARK, 2.0)
-        if result.design is None:
-            drawing.edges(~design, "available", GREY, 1.2)
-        else:
-            drawing.edges(~design, "unused", FAINT, 1.2, linestyles=[(0, (4, 2))])
-        drawing.vertices(instance.demand == 0, "", GREY, 5)
+def plot_design(result: Result, path: str, alternatives: Sequence[Alternative] | None = None) -> None:
+    """Save the picture. With `alternatives`, the links among them are coloured by their verdicts."""
+    instance, scene = result.instance, scene_of(result)
+    tail, head = instance.tail[scene.edges], instance.head[scene.edges]
+    with page(path, scene.xy) as (axes,):
+        drawing = Drawing(axes, scene.xy, tail, head, _title(result), scene.shapes)
+        for label, colour, width, which in strokes_of(result, scene, alternatives):
+            is_dashed = label == "unused" and instance.geometry is None
+            drawing.edges(which, label, colour, width, linestyles=[(0, (4, 2))] if is_dashed else "solid")
+        _draw_groups(drawing, instance, scene)
+        if instance.geometry is None:
+            drawing.vertices(instance.demand == 0, "", GREY, 5)
+        elif drops := instance.geometry.drops:
+            drawing.lines(
+                Shapes.straight(scene.sites, scene.xy[drops.vertex]), "drop", DARK, 0.7, linestyles=":"
+            )
         named = _draw_terminals(drawing, instance)
-        if result.shortfall is not None:
-            named = _draw_cut(drawing, instance, result.shortfall) + named
-        if instance.n <= _ALL_NAMED:
+        named = _draw_cut(drawing, result) + named
+        if instance.n <= _ALL_NAMED and not (instance.geometry and instance.geometry.drops):
             named += [*np.argsort(-instance.demand, kind="stable").tolist()]
         drawing.names(named, instance.labels)
 
 
-def _shown(result: Result) -> NDArray[np.bool_]:
-    """Spare copies of a route would only crowd a design. Without a design, every edge is shown."""
-    ids = result.instance.ids
-    if result.design is None:
-        return np.ones(len(ids), np.bool_)
-    return result.design | ((np.diff(ids, prepend=-1) > 0) & ~np.isin(ids, ids[result.design]))
-
-
 def _title(result: Result) -> str:
     instance, name = result.instance, f"{caption(result.instance.name)}: " if result.instance.name else ""
+    model = f"\n{caption(model, _LONGEST_LINE)}" if (model := instance.describe_model()) else ""
     if (short := result.shortfall) is not None:
         needs = f"{caption(short.vertex)} needs {counted(short.demand, 'path')}"
-        return f"{name}infeasible, {needs} and can get {short.available}"
+        return f"{name}infeasible, {needs} and can get {short.available}{model}"
     if result.cost_units is None:
-        return f"{name}no design found"
+        return f"{name}no design found{model}"
     gap = f", gap {100 * result.gap:.2g}%" if result.gap else ""
-    return f"{name}{result.status} design, cost {cost_text(result.cost_units, instance.decimals)}{gap}"
+    return f"{name}{result.status} design, cost {cost_text(result.cost_units, instance.decimals)}{gap}{model}"
+
+
+def _in_groups(instance: Instance, groups: Sequence[int]) -> NDArray[np.bool_]:
+    which = np.zeros(instance.m, np.bool_)
+    if instance.risks:
+        which[instance.risks.members[np.isin(instance.risks.members[:, 1], groups), 0]] = True
+    return which
+
+
+def _draw_groups(drawing: Drawing, instance: Instance, scene: Scene) -> None:
+    """A band under each link of a group. Too many groups to tell apart share one colour."""
+    names = instance.risks.names if instance.risks else ()
+    bands = [(f"group {caption(name)}", [group]) for group, name in enumerate(names[: len(_GROUP_COLOURS)])]
+    if len(names) > len(bands):
+        bands = [("in a group", list(range(len(names))))]
+    for (label, groups), colour in zip(bands, _GROUP_COLOURS, strict=False):
+        shapes = scene.shapes.taken(np.flatnonzero(_in_groups(instance, groups)[scene.edges]))
+        drawing.lines(shapes, label, colour, 9, alpha=0.45, zorder=0.5)
 
 
 def _draw_terminals(drawing: Drawing, instance: Instance) -> list[int]:
     """Return the vertices worth naming."""
     if not instance.demand.any():
         return []
-    root, level = root_of(instance), np.minimum(instance.demand, len(_DEMAND_STYLES))
-    level[root] = 0
-    for demand, (colour, marker) in enumerate(_DEMAND_STYLES, 1):
-        more = " or more" if demand == len(_DEMAND_STYLES) < instance.c else ""
+    feeders, level = feeders_of(instance), np.minimum(instance.demand, len(DEMAND_COLOURS))
+    level[feeders] = 0
+    for demand, (colour, marker) in enumerate(zip(DEMAND_COLOURS, _DEMAND_MARKERS, strict=True), 1):
+        more = " or more" if demand == len(DEMAND_COLOURS) < instance.c else ""
         drawing.vertices(level == demand, f"demand {demand}{more}", colour, 9, marker)
     lowered = {change.vertex for change in instance.lowered}
     ringed = [v for v, label in enumerate(instance.labels) if label in lowered] if lowered else []
     drawing.vertices(ringed, "demand lowered", "none", 15, edgecolors=RED, linewidths=1.2 * drawing.scale)
-    drawing.vertices([root], "root", DARK, 17 / drawing.scale, "*")
+    drawing.vertices(feeders, "source" if instance.sources else "root", DARK, 17 / drawing.scale, "*")
+    if instance.failures == "sites":
+        drawing.vertices(
+            list(instance.protected), "protected", "none", 19, "h", edgecolors=DARK, linewidths=1.2
+        )
     terminals = np.flatnonzero(level).tolist()
-    return [root, *terminals] if len(terminals) <= _ALL_NAMED else [root]
+    return feeders + terminals if len(terminals) <= _ALL_NAMED else feeders
 
 
-def _draw_cut(drawing: Drawing, instance: Instance, shortfall: Shortfall) -> list[int]:
-    in_cut = np.zeros(instance.m, np.bool_)
-    in_cut[list(shortfall.cut)] = True
-    drawing.edges(in_cut, "cut", RED, 4.5 / drawing.scale)
-    vertex = instance.labels.index(shortfall.vertex)
-    drawing.vertices(
-        [vertex], "short of its demand", "none", 18 / drawing.scale, edgecolors=RED, linewidths=2
-    )
-    return [vertex, *instance.tail[in_cut].tolist(), *instance.head[in_cut].tolist()]
+def _draw_cut(drawing: Drawing, result: Result) -> list[int]:
+    instance, (vertices, edges, groups) = result.instance, cut_of(result)
+    in_cut, size = np.isin(np.arange(instance.m), edges), 1 / drawing.scale
+    if not vertices:
+        return []
+    drawing.edges(in_cut, "cut", RED, 4.5 * size)
+    for group, name in zip(groups, result.shortfall.groups if result.shortfall else (), strict=True):
+        drawing.edges(
+            _in_groups(instance, [group]),
+            f"cut group {caption(name)}",
+            RED,
+            3.5 * size,
+            linestyles=[(0, (2, 1))],
+        )
+    drawing.vertices(vertices[1:], "cut site", RED, 15 * size, "X", zorder=3)
+    drawing.vertices(vertices[:1], "short of its demand", "none", 18 * size, edgecolors=RED, linewidths=2)
+    return [*vertices, *instance.tail[in_cut].tolist(), *instance.head[in_cut].tolist()]

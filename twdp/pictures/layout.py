@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from _twdp_runtime.adjacency import Adjacency, adjacency, breadth_first
 from _twdp_runtime.jit import inline, kernel
+from twdp.geometry import Points, Shapes
 from twdp.instance import Coordinates
 from twdp.reading.geography import placed
-
-Points = NDArray[np.float64]
 
 _MOST_DISTANCES = 4_000_000
 _FEWEST_PIVOTS = 8
 _MDS_PIVOTS = 50
 _ROUNDS = 30
+_POINTS_OF_A_BOW = 9
 
 
 def positions(
@@ -40,6 +40,21 @@ def positions(
     angle = 2.4 * hidden
     xy[hidden] += min(0.025, 0.2 / np.sqrt(n)) * size * np.column_stack([np.cos(angle), np.sin(angle)])
     return xy
+
+
+def curves(xy: Points, tail: NDArray[np.int32], head: NDArray[np.int32]) -> Shapes:
+    """A line for each edge. Parallel edges fan out, so that each can be seen."""
+    low, high = np.minimum(tail, head), np.maximum(tail, head)
+    _, pair, count = np.unique(low.astype(np.int64) * len(xy) + high, return_inverse=True, return_counts=True)
+    rank = np.empty(len(pair))
+    rank[np.argsort(pair, kind="stable")] = np.arange(len(pair)) - np.repeat(np.cumsum(count) - count, count)
+    bend = (rank - (count[pair] - 1) / 2) * np.minimum(0.4, 1.6 / count[pair]) * np.sign(head - tail)
+    sizes = np.where(bend != 0, _POINTS_OF_A_BOW, 2)
+    start, edge = np.append(0, np.cumsum(sizes)), np.repeat(np.arange(len(sizes)), sizes)
+    along = ((np.arange(len(edge)) - start[edge]) / (sizes[edge] - 1))[:, None]
+    direction = (xy[head] - xy[tail])[edge]
+    sideways = direction[:, ::-1] * (1, -1) * bend[edge, None]
+    return Shapes(xy[tail[edge]] + along * direction + along * (1 - along) * sideways, start)
 
 
 def _projected(degrees: Points) -> Points:

@@ -5,7 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twdp.instance import Instance
-from twdp.pictures.canvas import DARK, FAINT, Drawing, page
+from twdp.pictures.canvas import Drawing, page
+from twdp.pictures.colours import DARK, FAINT
 from twdp.pictures.layout import positions
 from twdp.wording import counted
 

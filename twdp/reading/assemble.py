@@ -14,6 +14,8 @@ from twdp.reading import model
 from twdp.reading.columns import named, usual
 from twdp.reading.directions import firsts_of, links_of
 from twdp.reading.faults import fault_in
+from twdp.reading.geo.entry import with_shapes
+from twdp.reading.geo.shares import shared
 from twdp.reading.limits import MAX_DEMAND, MAX_EDGES
 from twdp.reading.links import costs_of, existing_of, note_unused
 from twdp.reading.network import Network
@@ -45,6 +47,8 @@ def assemble(
     built = existing_of(network, existing)
     copies = _whole(copies, "copies", least=1)
     costs, unpriced = costs_of(network, cost, built)
+    if network.spans is not None and cost != "geo":
+        costs = shared(costs, network.spans)
     demand = demand_of(network, vertices, terminals, c, demands)
     root_index = network.root if root is None else vertices.find(root, "root")
     model.check_failures(failures)
@@ -91,6 +95,7 @@ def assemble(
         source.note(f"the costs are rounded to {decimals} decimal places")
 
     tail, head = (ends if origin is None else ends[origin] for ends in (network.tail, network.head))
+    on_map = with_shapes(network)
     instance = Instance(
         network.labels,
         tail,
@@ -103,7 +108,8 @@ def assemble(
         decomposition=network.decomposition,
         name=network.name,
         origin=origin,
-        coordinates=network.coordinates,
+        coordinates=on_map.coordinates,
+        geometry=on_map.geometry,
         notes=tuple(source.notes),
         graph_data=network.graph_data,
         failures=failures,
@@ -161,7 +167,8 @@ def demand_of(
     if terminals is None and demands is None:
         if (demand := own_demand(network)) is None:
             raise network.source.error(
-                "no terminals are named; give --terminals all, --terminals A,B or --demands FILE"
+                "no terminals are named; "
+                "give --terminals all, --terminals A,B, --demands FILE or --sites FILE"
             )
     else:
         demand = np.zeros(len(network.labels), np.int32)

@@ -36,7 +36,7 @@ def settle_directions(network: Network, merge: bool) -> None:
             "directed graphs are not supported; --merge-directions (merge_directions=True) "
             "reads it as undirected, and counts two opposite links once"
         )
-    elif not merge:
+    elif not merge or (network.geometry and network.listed == "once"):
         return
     network.listed = "twice"
 

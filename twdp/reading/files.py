@@ -10,6 +10,7 @@ from twdp.instance import Instance
 from twdp.reading.assemble import Terminals, assemble
 from twdp.reading.directions import settle_directions
 from twdp.reading.formats import FORMATS, UNMARKED, Format, format_of
+from twdp.reading.geo.entry import with_sites
 from twdp.reading.network import Network
 from twdp.reading.source import File, Source, load, without_collector
 from twdp.wording import quoted
@@ -17,6 +18,7 @@ from twdp.wording import quoted
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SYNONYMS = {
     **dict.fromkeys(("csv", "tsv", "xlsx", "edgelist"), "table"),
+    **dict.fromkeys(("geojson", "gpkg", "shp"), "gis"),
     **dict.fromkeys(("g6", "s6", "sparse6"), "graph6"),
     **{
         "inp": "epanet",
@@ -36,6 +38,7 @@ def read_network(
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     merge_directions: bool = False,
+    hints: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Network:
     """The graph in a file, which needs neither costs nor terminals. `options` are those of some formats."""
@@ -43,12 +46,12 @@ def read_network(
         raise InputError(f"decimal must be 'point' or 'comma', not {quoted(decimal)}")
     source = load(_as_file(file), encoding)
     known = _format(source, input_format)
-    options = {name: value for name, value in options.items() if value is not None}
+    options = {name: value for name, value in options.items() if value is not None and value is not False}
     for name in sorted(options.keys() - known.options)[:1]:
         takers = ", ".join(kind for kind, other in FORMATS.items() if name in other.options)
         raise source.error(f"--{name.replace('_', '-')} applies only to the formats {takers}")
     with without_collector():
-        network = known.read(source, **options)
+        network = known.read(source, **options, **{name: (hints or {}).get(name) for name in known.hints})
     if "ends" in known.options and not network.labels:
         raise source.error("there are no links below the header")
     settle_directions(network, merge_directions)
@@ -101,11 +104,16 @@ def read(
     protected: Iterable[Hashable] | None = None,
     risks: str | None = None,
     input_format: str | None = None,
+    sites: File | None = None,
+    sites_layer: str | None = None,
+    layer: str | None = None,
+    snap: float | None = None,
+    join_crossings: bool = False,
 ) -> Instance:
     """The instance in a table of links, a matrix of costs, or a file of any format that the manual lists.
 
-    `file` is a path, "-" for standard input, an open file, a pandas DataFrame or a networkx graph. A file
-    may be gzipped, and its content decides its format. The keywords are the command's flags:
+    `file` is a path, "-" for standard input, an open file, a DataFrame, a GeoDataFrame or a networkx graph. A
+    file may be gzipped, and its content decides its format. The keywords are the command's flags:
 
     - `terminals`: vertex names, or "all". `demands`: a mapping or a table. Either replaces the file's own.
     - `c`: every terminal's demand. `root`: the vertex that the paths lead to.
@@ -114,6 +122,9 @@ def read(
     - `failures`: "links", or "sites" if vertices can fail too, except those in `protected`.
     - `sources`: vertices at any of which a path may end, in place of a root.
     - `risks`: the column or attribute that names each link's groups, between commas or semicolons.
+    - `sites`: points, polygons or a table with coordinates. Each becomes a terminal on the nearest link.
+    - `layer`, `sites_layer`: the layer of lines, and that of sites, in a GIS file with several.
+    - `snap`: a line's end joins the lines within these metres. `join_crossings`: lines that cross join too.
     - `merge_directions`: count a link that is listed in both directions once.
     - `ends`, `sheet`, `decimal`, `encoding`: settle what an ambiguous table leaves open.
     - `input_format`: the format's name, such as "table", "matrix" or "metis", for a file that fits several.
@@ -125,8 +136,8 @@ def read(
         >>> read(io.StringIO("from;to;cost\\nOslo;Bergen;4,5\\n"), terminals="all").edges_at([0])
         [Edge(id=0, u='Oslo', v='Bergen', cost=4.5)]
     """
-    if all(isinstance(given, str) and given == "-" for given in (file, demands)):
-        raise InputError("the network and the demands cannot both come from standard input")
+    if sum(isinstance(given, str) and given == "-" for given in (file, demands, sites)) > 1:
+        raise InputError("the network and the demands or sites cannot both come from standard input")
     network = read_network(
         file,
         input_format=input_format,
@@ -135,6 +146,13 @@ def read(
         decimal=decimal,
         encoding=encoding,
         merge_directions=merge_directions,
+        layer=layer,
+        snap=snap,
+        join_crossings=join_crossings,
+        hints={"cost": cost, "existing": existing},
+    )
+    network = with_sites(
+        network, sites, sites_layer, encoding, c=c, cost=cost, existing=existing, risks=risks
     )
     return assemble(
         network,

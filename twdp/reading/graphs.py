@@ -9,6 +9,7 @@ from twdp.errors import InputError
 from twdp.instance import GraphData, Instance
 from twdp.reading.assemble import assemble
 from twdp.reading.directions import settle_directions
+from twdp.reading.geo.entry import with_sites
 from twdp.reading.geography import coordinates_of, described
 from twdp.reading.network import Columns, Network
 from twdp.reading.source import Source
@@ -45,7 +46,13 @@ def read_graph(source: Source) -> Network:
     return network_of(source.held)
 
 
-def instance_of(graph: nx.Graph, merge_directions: bool = False, **options: Any) -> Instance:
+def instance_of(
+    graph: nx.Graph,
+    merge_directions: bool = False,
+    sites: Any = None,
+    sites_layer: str | None = None,
+    **options: Any,
+) -> Instance:
     network = network_of(graph)
     settle_directions(network, merge_directions)
-    return assemble(network, **options)
+    return assemble(with_sites(network, sites, sites_layer, **options), **options)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from decompositions.bags import Bags
 from twdp.costs import Decimals
 from twdp.errors import InputError
+from twdp.geometry import Geometry
 from twdp.instance import Coordinates, GraphData
 from twdp.reading.source import Source
 from twdp.wording import quoted
@@ -53,6 +54,9 @@ class Network:
     crs: str | None = None
     """The reference system of x and y, and of the lines in the column "geometry", as pyproj takes it."""
     graph_data: GraphData | None = None
+    geometry: Geometry | None = None
+    spans: NDArray[np.float64] | None = None
+    """Where each edge starts and ends on its line, from 0 to 1. `costs` and `columns` are the line's."""
 
     def edge_error(self, edge: int, cause: str) -> InputError:
         ends = f"{quoted(self.labels[self.tail[edge]])} - {quoted(self.labels[self.head[edge]])}"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from twdp.instance import Coordinates
-from twdp.pictures.canvas import BLUE, DARK, FAINT, RED
+from twdp.pictures.colours import BLUE, DARK, FAINT, RED
 from twdp.pictures.layout import positions
 
 

@@ -14,6 +14,7 @@ from twdp.reading.designs.matching import Claim, Number, check_total, matched
 from twdp.reading.formats import format_of
 from twdp.reading.formats.graphml import read_graphml
 from twdp.reading.formats.node_link import identifier, parse_json
+from twdp.reading.geo.entry import require_extra
 from twdp.reading.network import Network
 from twdp.reading.numbers import decimals_of
 from twdp.reading.source import File, Source, load, without_collector
@@ -32,6 +33,8 @@ def read_design(file: File, instance: Instance) -> Design:
     total = None
     if kind == "json":
         claims, total = _json_claims(source, instance)
+    elif kind == "gis":
+        claims = _layer_claims(source)
     elif kind == "graphml":
         claims = _network_claims(read_graphml(source))
     elif not source.is_zip and (value := _VALUE.match(source.text)):
@@ -39,7 +42,9 @@ def read_design(file: File, instance: Instance) -> Design:
     elif kind == "table":
         claims = _network_claims(read_links(source))
     else:
-        raise source.error("this is an instance, not a design in JSON, CSV, GraphML or PACE form")
+        raise source.error(
+            "this is an instance, not a design in JSON, CSV, GraphML, GeoJSON, GeoPackage or PACE form"
+        )
     design = matched(instance, claims) | instance.existing
     if total is not None:
         check_total(instance, design, total)
@@ -82,12 +87,33 @@ def _json_claims(source: Source, instance: Instance) -> tuple[list[Claim], Numbe
     }
     if flags := " and ".join(flag for flag, is_missing in unchecked.items() if is_missing):
         warnings.warn(f"{source.name} was made with {flags}, but is checked without", stacklevel=2)
-    claims = []
-    for edge in edges:
-        has_ends = "u" in edge and "v" in edge
-        ends = (identifier(source, edge["u"]), identifier(source, edge["v"])) if has_ends else None
-        claims.append(_claim(source, edge.get("id"), ends, _number(source, edge.get("cost"), "cost")))
-    return claims, _number(source, document.get("cost"), "cost")
+    return [_record_claim(source, edge) for edge in edges], _number(source, document.get("cost"), "cost")
+
+
+def _layer_claims(source: Source) -> list[Claim]:
+    """Only the attributes count, so a link may be redrawn. GeoJSON needs no extra."""
+    if source.data.startswith(b"SQLite") or source.is_zip or source.suffix == ".shp":
+        require_extra(source)
+        from twdp.reading.geo.layers import read_layer
+
+        layer = read_layer(source, None, "lines", usual="links")
+        cells = {name.casefold(): column for name, column in layer.columns.items()}
+        records = [{name: column[row] for name, column in cells.items()} for row in range(len(layer.numbers))]
+    else:
+        features = parse_json(source).get("features")
+        if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
+            raise source.error("expected a collection of features")
+        records = [own if isinstance(own := feature.get("properties"), dict) else {} for feature in features]
+    return [
+        _record_claim(source, {name: cell for name, cell in own.items() if cell is not None})
+        for own in records
+    ]
+
+
+def _record_claim(source: Source, edge: dict[str, Any]) -> Claim:
+    has_ends = "u" in edge and "v" in edge
+    ends = (identifier(source, edge["u"]), identifier(source, edge["v"])) if has_ends else None
+    return _claim(source, edge.get("id"), ends, _number(source, edge.get("cost"), "cost"))
 
 
 def _network_claims(network: Network) -> list[Claim]:

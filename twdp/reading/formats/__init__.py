@@ -15,6 +15,8 @@ class Format(NamedTuple):
     signs: Signs = Signs()
     options: tuple[str, ...] = ()
     """The keywords of `twdp.read` that the reader takes too."""
+    hints: tuple[str, ...] = ()
+    """Those that apply to every format, and that this reader must know beforehand."""
 
     def read(self, source: Source, **options: Any) -> Network:
         module, function = self.reader.split(":")
@@ -35,8 +37,19 @@ _TSPLIB = r"^[ \t]*+(?:(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION[ \t:]*+
 _PAJEK = r"^[ \t]*+\*(?:vertices[ \t]++\d|network\b)"
 _MATRIX_MARKET = r"\A\s*+%%?[ \t]?MatrixMarket"
 _GRAPH6 = r"\A\s*+>>(?:graph|sparse)6<<"
+_GIS = Signs(
+    classes=("geopandas.GeoDataFrame", "geopandas.GeoSeries"),
+    magic=(b"SQLite format 3\0", b"\0\0\x27\x0a"),
+    member=r"\.shp$",
+    text=r'\A\s*+\{(?:(?!"(?:nodes|edges|links)"\s*+:\s*+\[)[\s\S])*?"type"\s*+:\s*+'
+    r'"(?:Feature(?:Collection)?|(?:Multi)?LineString)"',
+    suffixes=(".geojson",),
+)
 
 FORMATS = {
+    "gis": Format(
+        "geo.entry:read_map", _GIS, ("layer", "ends", "snap", "join_crossings"), ("cost", "existing")
+    ),
     "networkx": Format("graphs:read_graph", Signs(classes=("networkx.Graph",))),
     "gexf": Format("formats.gexf:read_gexf", Signs(text=r"\A\s*+(?=<)(?s:.*?)<gexf[\s>]")),
     "sndlib": Format("formats.utilities.sndlib:read_sndlib", Signs(roots=("network",), text=_SNDLIB)),
@@ -55,6 +68,7 @@ FORMATS = {
     "metis": Format("formats.research.adjacency:read_metis", Signs(suffixes=(".metis",))),
     "adjlist": Format("formats.research.adjacency:read_adjacency_list", Signs(suffixes=(".adjlist",))),
     "sized": Format("formats.research.sized:read_sized"),
+    "sites": Format("geo.entry:read_site_table", options=("sheet",)),
     "matrix": Format("tables.matrix:read_matrix", options=("sheet",)),
     "table": Format("tables.link_table:read_links", options=("ends", "sheet")),
 }

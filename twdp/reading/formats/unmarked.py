@@ -9,12 +9,16 @@ from contextlib import suppress
 from itertools import islice
 
 from twdp.errors import InputError
+from twdp.reading import columns
 from twdp.reading.formats import FORMATS
+from twdp.reading.geography import COORDINATE_NAMES
 from twdp.reading.network import Network
+from twdp.reading.numbers import is_number
 from twdp.reading.source import Source
 from twdp.reading.tables import link_table, matrix
 
 _SAMPLE_LINES = 200
+_TITLE_LINES = 5
 _LINE = re.compile(r"^[ \t]*+([^\s#%].*)", re.MULTILINE)
 _TITLES = {
     "table": "a table of links",
@@ -39,6 +43,8 @@ def read_unmarked(
         _note_choice(source, likelier[0], [*others, "table"])
         return FORMATS[likelier[0]].read(source)
     found = link_table.link_sheet(source, None, sheet)
+    if any(_heads_sites(row.cells) for row in found.rows[:_TITLE_LINES]):
+        return FORMATS["sites"].read(source, sheet=sheet)
     square = matrix.matrix_in(found.rows)
     if square is not None and square.is_sure:
         _note_choice(source, "matrix", others + ["table"] * (square.names is None))
@@ -50,6 +56,18 @@ def read_unmarked(
         raise InputError(f"{error}{_offer(others)}") from None
     _note_choice(source, "table", others)
     return network
+
+
+def _heads_sites(cells: list[object]) -> bool:
+    """Coordinates, and nothing that a link has."""
+    names = [columns.plain(cell) for cell in cells]
+    has_place = len({*COORDINATE_NAMES, "easting", "northing"}.intersection(names)) > 1
+    return (
+        has_place
+        and not columns.end_pairs(names)
+        and set(names).isdisjoint(columns.COST)
+        and not any(map(is_number, cells))
+    )
 
 
 def _note_choice(source: Source, taken: str, fitting: list[str]) -> None:

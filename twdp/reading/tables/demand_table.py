@@ -65,7 +65,7 @@ def read_demands(source: Source, network: Network) -> tuple[dict[Hashable, int],
                 row, vertices.unknown(cell, "terminal") if cell != "" else "the name is missing"
             )
         listed.append(vertex)
-    roles = _roles(table)
+    roles = roles_of(table)
     network.roles |= {role: [listed[row] for row in rows] for role, rows in roles.items() if rows}
     demands: dict[Hashable, int] = {}
     for row, (vertex, demand) in enumerate(
@@ -99,7 +99,7 @@ def _name_column(table: Table, vertices: Vertices) -> str:
     return best
 
 
-def _roles(table: Table) -> dict[str, list[int]]:
+def roles_of(table: Table) -> dict[str, list[int]]:
     """The rows of sources and of protected sites, from columns of yes and no, or from words under Role."""
     rows: dict[str, list[int]] = {role: [] for role in _ROLES}
     for name in list(table.columns):

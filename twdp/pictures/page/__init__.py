@@ -1,0 +1,79 @@
+"""A result as one HTML page, which works offline and requests nothing.
+
+The page holds the network and not its answers. `network.js` works out routes and failures on a click, since
+listing them for every site and link could take quadratic room.
+"""
+
+import json
+import re
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from hashlib import sha256
+from html import escape
+from importlib.metadata import PackageNotFoundError, distribution
+from importlib.resources import files
+from string import Template
+
+from twdp.alternative import Alternative
+from twdp.errors import InputError
+from twdp.pictures.page.content import notes_of, page_data, summary_of
+from twdp.result import Result
+from twdp.wording import xml_safe
+from twdp.writing.designs import Routes
+
+_LEAFLET = "django-js-lib-leaflet"
+"""Despite its name, this package holds only Leaflet's own files and licence, and does not need Django."""
+_SCRIPTS = "network.js", "map.js", "details.js", "lists.js"
+
+
+def design_html(
+    result: Result, routes: Routes | None = None, alternatives: Sequence[Alternative] | None = None
+) -> Iterator[str]:
+    """With `alternatives`, links are coloured by their verdicts, and a click on one shows its record."""
+    library, library_style, licence = _leaflet()
+    script = '"use strict";\n' + "\n".join(map(_own, _SCRIPTS))
+    style = library_style + _own("page.css")
+    # With no "<" in it, no name can end the element that holds the data.
+    data = json.dumps(page_data(result, alternatives), separators=(",", ":"), allow_nan=False).replace(
+        "<", "\\u003c"
+    )
+    yield Template(_own("page.html")).substitute(
+        policy=f"default-src 'none'; img-src data:; style-src {_hash(style)}; "
+        f"script-src {_hash(library)} {_hash(script)}",
+        title=_text(result.instance.name or "Network design"),
+        status=result.status,
+        summary="".join(f"<dt>{heading}</dt><dd>{_text(text)}</dd>" for heading, text in summary_of(result)),
+        notes="".join(f"<li>{_text(note)}</li>" for note in notes_of(result)),
+        licence=_text(licence),
+        style=style,
+        data=data,
+        library=library,
+        script=script,
+    )
+
+
+def _own(name: str) -> str:
+    return files(__name__).joinpath(name).read_text("utf-8")
+
+
+def _text(text: str) -> str:
+    return escape(xml_safe(text))
+
+
+def _hash(content: str) -> str:
+    return f"'sha256-{b64encode(sha256(content.encode()).digest()).decode()}'"
+
+
+def _leaflet() -> tuple[str, str, str]:
+    """Its script and its style, without their references to other files, and its licence."""
+    try:
+        package = distribution(_LEAFLET)
+    except PackageNotFoundError:
+        raise InputError(f"an HTML page needs Leaflet: pip install {_LEAFLET}") from None
+    script, style = (
+        files("js_lib_leaflet").joinpath(f"static/js_lib_leaflet/leaflet.{kind}").read_text("utf-8")
+        for kind in ("js", "css")
+    )
+    script = re.sub(r"//# sourceMappingURL=\S*", "", script)
+    style = re.sub(r"/\*.*?\*/|[\w-]+: url\([^)]*\);", "", style, flags=re.DOTALL)
+    return script, style, package.read_text("LICENSE") or ""

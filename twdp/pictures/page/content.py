@@ -1,0 +1,179 @@
+"""What a page says in words, and the data that its scripts draw."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from twdp.alternative import VERDICTS, Alternative
+from twdp.checker.exposure import ends_of
+from twdp.costs import cost_text
+from twdp.geometry import Points
+from twdp.instance import Instance
+from twdp.pictures.colours import DEMAND_COLOURS
+from twdp.pictures.scene import Scene, cut_of, feeders_of, scene_of, strokes_of
+from twdp.reading.columns import plain
+from twdp.result import Result
+from twdp.wording import counted
+
+_STEPS = 1 << 21
+"""Positions are whole numbers of this many steps across the network."""
+_LINK_NAMES = "name", "street", "streetname", "road", "label"
+_STATUS = {
+    "optimal": "Optimal: it is proved that no cheaper design exists.",
+    "feasible": "This design meets the demands, but a cheaper one may exist.",
+    "infeasible": "Infeasible: even building every link would not meet the demands.",
+    "unknown": "No design was found before the limit.",
+}
+
+
+def summary_of(result: Result) -> Iterator[tuple[str, str]]:
+    instance, cost, geometry = result.instance, result.cost_units, result.instance.geometry
+    yield "Result", _STATUS[result.status]
+    if result.shortfall is not None:
+        yield "Reason", result.shortfall.explain(instance)
+    if cost is not None:
+        yield "Cost", _amount(cost, instance)
+    if result.bound_units is not None and result.status != "optimal":
+        gap = "" if result.gap is None else f", a gap of {100 * result.gap:.3g}%"
+        yield "Bound", f"No design costs less than {_amount(result.bound_units, instance)}{gap}."
+    if result.design is not None:
+        bought = result.design & ~instance.existing
+        length = (
+            f", {geometry.lengths[instance.ids[bought]].sum() / 1000:,.2f} km"
+            if geometry and geometry.metres
+            else ""
+        )
+        kept = f", beside {instance.existing.sum():,} existing" if instance.existing.any() else ""
+        yield "To build", f"{counted(bought.sum(), 'link')}{length}{kept}"
+    demands, counts = np.unique(instance.demand[instance.demand > 0], return_counts=True)
+    levels = [
+        f"{count:,} with {counted(demand, 'route')}" for demand, count in zip(demands, counts, strict=True)
+    ]
+    lowered = (
+        f"; {len(instance.lowered):,} asked for more than the network allows" if instance.lowered else ""
+    )
+    yield "Sites", (", ".join(reversed(levels)) or "none") + lowered
+    yield "Planned for", instance.describe_model() or "failures of links"
+    if geometry and (drops := geometry.drops):
+        total = f"{drops.length.sum():,.0f} m" if geometry.metres else f"{drops.length.sum():.4g}"
+        yield "Drops", f"{total} from the sites to the lines, neither charged nor protected"
+    if result.caution:
+        yield "Caution", result.caution
+
+
+def notes_of(result: Result) -> list[str]:
+    """A page is mailed, so its notes name files without their folders."""
+    read = [re.sub(r"\A(?:[A-Z]:)?[^:]*[/\\](?=[^:]*: )", "", note) for note in result.instance.notes]
+    solved = [note for note in result.notes if note != result.caution]
+    return [result.instance.describe(), *read, f"method {result.method}, {result.seconds:.2f} s", *solved]
+
+
+def _amount(units: int, instance: Instance) -> str:
+    return re.sub(r"\A(-?)(\d+)", lambda m: f"{m[1]}{int(m[2]):,}", cost_text(units, instance.decimals))
+
+
+def page_data(result: Result, alternatives: Sequence[Alternative] | None) -> dict[str, Any]:
+    """Links are numbered by their place among those that are shown."""
+    instance, scene = result.instance, scene_of(result)
+    edges, geometry = scene.edges, instance.geometry
+    step = (
+        max(float(np.ptp(np.concatenate([scene.xy, scene.shapes.points, scene.sites]), axis=0).max()), 1e-9)
+        / _STEPS
+        if instance.n
+        else 1.0
+    )
+
+    def packed(points: Points) -> list[Any]:
+        """Each point as its difference from the one before, which is shorter to write."""
+        return np.diff(np.rint(points / step).astype(np.int64), axis=0, prepend=0).ravel().tolist()
+
+    strokes, stroke = strokes_of(result, scene, alternatives), np.zeros(len(edges), np.intp)
+    for number, own in enumerate(strokes):
+        stroke[own.which] = number
+    risks = instance.risks
+    members = risks.members[np.isin(risks.members[:, 0], edges)] if risks else np.empty((0, 2), np.intp)
+    asked = {change.vertex: change.asked for change in instance.lowered}
+    drops = geometry and geometry.drops
+    short, cut_edges, cut_groups = cut_of(result)
+    in_design = np.ones(instance.m, np.bool_) if result.design is None else result.design
+    return {
+        "hasDesign": result.design is not None,
+        "metres": step if scene.in_metres else None,
+        "vertices": {
+            "name": [str(label) for label in instance.labels],
+            "xy": packed(scene.xy),
+            "demand": instance.demand.tolist(),
+            "asked": {v: asked[label] for v, label in enumerate(instance.labels) if label in asked},
+        },
+        "links": {
+            "id": instance.ids[edges].tolist(),
+            "tail": instance.tail[edges].tolist(),
+            "head": instance.head[edges].tolist(),
+            "cost": [cost_text(units, instance.decimals) for units in instance.prices[edges].tolist()],
+            "role": (in_design[edges].astype(int) + instance.existing[edges]).tolist(),
+            "stroke": stroke.tolist(),
+            "size": np.diff(scene.shapes.start).tolist(),
+            "xy": packed(scene.shapes.points),
+            **_from_the_map(instance, scene),
+        },
+        "strokes": [{"label": own.label, "colour": own.colour, "width": own.width} for own in strokes],
+        "demandColours": DEMAND_COLOURS,
+        "model": {
+            "sitesFail": instance.failures == "sites",
+            "hasSources": bool(instance.sources),
+            "ends": ends_of(instance),
+            "feeders": feeders_of(instance),
+            "protected": instance.protected,
+            "groups": risks.names if risks else [],
+            "members": np.column_stack([np.searchsorted(edges, members[:, 0]), members[:, 1]]).tolist(),
+        },
+        "drops": drops
+        and {
+            "name": drops.names,
+            "xy": packed(scene.sites),
+            "vertex": drops.vertex.tolist(),
+            "length": drops.length.round(1 if scene.in_metres else 4).tolist(),
+        },
+        "cut": {"vertex": short[0], "sites": short[1:], "links": cut_edges, "groups": cut_groups}
+        if short
+        else None,
+        "alternatives": alternatives and {link.id: _answer(link) for link in alternatives},
+    }
+
+
+def _from_the_map(instance: Instance, scene: Scene) -> dict[str, list[Any]]:
+    """The links' lengths and names. Other attributes stay out of a page that may be passed on."""
+    geometry, ids = instance.geometry, instance.ids[scene.edges]
+    if geometry is None:
+        return {}
+    known: dict[str, list[Any]] = (
+        {"metres": geometry.lengths[ids].round(1).tolist()} if geometry.metres else {}
+    )
+    headers = {plain(name): name for name in geometry.attributes}
+    if header := next((headers[name] for name in _LINK_NAMES if name in headers), None):
+        column = geometry.attributes[header]
+        known["name"] = [
+            "" if column[line] is None else str(column[line]) for line in geometry.line[ids].tolist()
+        ]
+    return known
+
+
+def _answer(link: Alternative) -> list[str]:
+    """The verdict, the optimum without and with the link, and its break-even price, in words."""
+
+    def optimum(cost: float | None, bound: float | None) -> str:
+        if cost is None:
+            return "infeasible"
+        if cost == bound or bound is None:
+            return "not known" if cost == math.inf else f"{cost:,}"
+        return f"at least {bound:,}" if cost == math.inf else f"from {bound:,} to {cost:,}"
+
+    return [
+        VERDICTS[link.verdict],
+        optimum(link.cost_without, link.bound_without),
+        optimum(link.cost_with, link.bound_with),
+        "" if link.break_even is None else f"{link.break_even:,}",
+    ]

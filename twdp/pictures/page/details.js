@@ -1,0 +1,159 @@
+// What a click shows: a site's routes, or who is cut off if a link, a junction or a group fails.
+
+const ROUTE_COLOURS = ["#7b3294", "#00b3c6", "#8c510a", "#e7298a", "#66a61e", "#222222"];
+const MOST_LISTED = 100;
+
+const card = document.getElementById("details");
+const counted = (count, word) => `${count.toLocaleString("en")} ${word}${count === 1 ? "" : "s"}`;
+const grouped = (decimal) => decimal.replace(/\d+/, (whole) => BigInt(whole).toLocaleString("en"));
+const length = (value) =>
+  !data.metres ? `${value}` : value < 1000 ? `${Math.round(value)} m` : `${(value / 1000).toFixed(2)} km`;
+const paragraph = (...children) => element("p", "", ...children);
+const facts = (rows) =>
+  element("dl", "", ...rows.filter((row) => row?.[1]).flatMap(([heading, text]) => [element("dt", "", heading), element("dd", "", text)]));
+
+function button(text, action, className = "") {
+  const made = element("button", className, text);
+  made.addEventListener("click", action);
+  return made;
+}
+
+const highlight = (chosen, colour, weight, more) =>
+  lines(chosen.map((e) => shapes[e]), colour, weight, { renderer: selectionCanvas, ...more });
+
+/** Replace the selection. A view has a title, content, layers, vertices to name and points to bring into sight. */
+function present(view, move = false) {
+  selection.clearLayers();
+  emphasised = view?.named ?? [];
+  map.getPane("overlayPane").style.opacity = view?.dims ? 0.55 : 1;
+  if (view) {
+    const close = button("×", () => present(), "close");
+    close.ariaLabel = "Close";
+    card.replaceChildren(element("h2", "", view.title), close, ...view.content.filter(Boolean));
+    for (const layer of view.layers) selection.addLayer(layer);
+  } else {
+    card.replaceChildren("Click a site to see its routes, or a link or junction to see who is cut off if it fails.");
+  }
+  card.scrollTop = 0;
+  if (move) show(view.points, streetZoom + 1);
+  redraw();
+}
+
+/** The part of a view that tells the outcome of a failure. */
+function failure(subject, lostLinks, lostSites, lost = cutOff(lostLinks, lostSites)) {
+  const entry = (v) => element("li", "", button(sitesAt(v).map((site) => drops.name[site]).join(", ") || vertices.name[v], () => present(vertexView(v), true)));
+  const size = lost.length > 300 ? 2.5 : 8, count = lost.reduce((sum, v) => sum + (sitesAt(v).length || 1), 0);
+  return {
+    content: [
+      element("p", lost.length ? "alarm" : "", `If ${subject}, ${count ? counted(count, "site") : "no site"} ${count > 1 ? "are" : "is"} cut off${count ? ":" : "."}`),
+      element("ul", "lost", ...lost.slice(0, MOST_LISTED).map(entry)),
+      lost.length > MOST_LISTED && paragraph(`and ${(lost.length - MOST_LISTED).toLocaleString("en")} more, all marked on the map`),
+    ],
+    layers: [
+      highlight(lostLinks, RED, 7),
+      ...lostSites.map((v) => symbol(vertexAt[v], "cross", 20).setZIndexOffset(1000)),
+      ...lost.map((v) => dot(vertexAt[v], size, RED, { pane: "markerPane", renderer: alarmCanvas })),
+    ],
+    named: [...lostSites, ...lost],
+    points: [...lostLinks.flatMap((e) => shapes[e]), ...[...lostSites, ...lost].map((v) => vertexAt[v])],
+  };
+}
+
+const alarmCanvas = L.canvas({ pane: "shadowPane", padding: 0.3 });
+const groupButton = (group) => paragraph(button(`What if the group ${model.groups[group]} fails?`, () => present(groupView(group), true)));
+
+function groupView(group) {
+  const view = failure(`its ${counted(linksIn(group).length, "link")} fail`, linksIn(group), []);
+  return { ...view, title: `Group ${model.groups[group]}` };
+}
+
+function linkView(e) {
+  const [verdict, without, including, price] = data.alternatives?.[links.id[e]] ?? [];
+  const copies = built.filter((other) => links.id[other] === links.id[e]).length;
+  const role = ["not in the design", data.hasDesign ? "to build" : "available", "existing"][links.role[e]];
+  const ends = `${vertices.name[links.tail[e]]} – ${vertices.name[links.head[e]]}`;
+  const about = facts([
+    links.name?.[e] && ["Between", ends],
+    ["Link", `id ${links.id[e]}, ${role}${copies > 1 ? `, one of ${copies} copies` : ""}`],
+    ["Cost", grouped(links.cost[e])],
+    links.metres && ["Length", length(links.metres[e])],
+    ["Verdict", verdict],
+    ["Optimum without", without],
+    ["Optimum with", including],
+    ["Break-even price", price],
+  ]);
+  const view = links.role[e] === UNUSED ? { content: [], layers: [highlight([e], DARK, 5)], points: shapes[e] } : failure("it fails", [e], []);
+  return { ...view, title: links.name?.[e] || ends, content: [about, ...view.content, ...groupsOf(e).map(groupButton)] };
+}
+
+function vertexFailureView(v) {
+  const view = failure("it fails", [], [v]);
+  const remark = isRoot(v) || shielded.has(v) ? "The plan takes it never to fail." : !model.sitesFail && "The design was planned for failures of links, not of sites.";
+  return { ...view, title: vertices.name[v], content: [remark && paragraph(remark), ...view.content] };
+}
+
+function vertexView(v) {
+  if (!isSite(v)) return vertexFailureView(v);
+  const demand = vertices.demand[v], own = sitesAt(v);
+  const { routes, areApart } = feeders.has(v) ? { routes: [] } : routesOf(v);
+  const colour = (i) => ROUTE_COLOURS[i % ROUTE_COLOURS.length];
+  const entry = (route, i) => {
+    const metres = links.metres ? `, ${length(route.links.reduce((sum, e) => sum + links.metres[e], 0))}` : "";
+    return element("li", "", key("", colour(i)), `${counted(route.links.length, "link")}${metres} to ${vertices.name[route.vertices.at(-1)]}`);
+  };
+  const words = areApart
+    ? `${counted(routes.length, "route")}${routes.length > 1 ? ", no two of which fail together" : ""}:`
+    : data.hasDesign
+      ? `Some of these routes share a group, but one of them outlives any ${counted(demand - 1, "failure")}:`
+      : "Some of these routes share a group:";
+  return {
+    title: vertices.name[v],
+    dims: routes.length > 0,
+    content: [
+      facts([
+        ["Role", feeders.has(v) && (model.hasSources ? "source" : "root")],
+        ["Demand", !feeders.has(v) && `${demand}${v in vertices.asked ? `, lowered from ${vertices.asked[v]}` : ""}`],
+        ["Protected", model.sitesFail && shielded.has(v) && "yes"],
+        ["Also serves", own.map((site) => drops.name[site]).filter((name) => name !== vertices.name[v]).join(", ")],
+        ["Drop", own.map((site) => length(drops.length[site])).join(", ")],
+      ]),
+      !feeders.has(v) && paragraph(routes.length ? words : "It has no route."),
+      element("ul", "routes", ...routes.map(entry)),
+      !isRoot(v) && paragraph(button("What if this site fails?", () => present(vertexFailureView(v)))),
+    ],
+    // Later routes are thinner, so that those on the same line can all be seen.
+    layers: [...routes.map((route, i) => highlight(route.links, colour(i), Math.max(3, 7.5 - 2 * i))), ring(vertexAt[v], 12, { color: DARK, weight: 2.5, renderer: alarmCanvas })],
+    named: [v, ...routes.map((route) => route.vertices.at(-1))],
+    points: [vertexAt[v], ...routes.flatMap((route) => route.links.flatMap((e) => shapes[e]))],
+  };
+}
+
+function cutView() {
+  const { vertex, sites: lostSites, links: lostLinks, groups } = data.cut;
+  const view = failure("", [...lostLinks, ...groups.flatMap(linksIn)], lostSites, [vertex]);
+  const parts = [
+    ...lostSites.map((v) => `the site ${vertices.name[v]}`),
+    ...lostLinks.map((e) => `the link ${vertices.name[links.tail[e]]} – ${vertices.name[links.head[e]]}`),
+    ...groups.map((group) => `the group ${model.groups[group]}`),
+  ];
+  const needs = `It needs ${counted(vertices.demand[vertex], "route")}, but`;
+  const words = parts.length ? `${needs} is cut off by the failure of:` : `${needs} is not connected at all.`;
+  const content = [element("p", "alarm", words), element("ul", "cut", ...parts.map((part) => element("li", "", part)))];
+  return { ...view, title: vertices.name[vertex], content };
+}
+
+map.on("click", ({ latlng }) => {
+  const { vertex, link } = under(latlng);
+  present(vertex !== undefined ? vertexView(vertex) : link !== undefined ? linkView(link) : data.cut && cutView());
+});
+let hovering;
+map.on("mousemove", ({ latlng }) => {
+  clearTimeout(hovering);
+  hovering = setTimeout(() => {
+    const { vertex, link } = under(latlng);
+    map.getContainer().classList.toggle("pointing", (vertex ?? link) !== undefined);
+    map.getContainer().title = vertices.name[vertex] ?? links.name?.[link] ?? "";
+  }, 40);
+});
+addEventListener("keydown", (event) => event.key === "Escape" && present());
+present(data.cut && cutView(), Boolean(data.cut) && allLinks.length > 200);

@@ -1,0 +1,93 @@
+// The lists of links, sites and groups, which can be sorted and searched. A row selects its subject on the map.
+
+const PAGE = 200;
+const collator = new Intl.Collator("en", { numeric: true });
+const words = (heading, text) => ({ heading, text, compare: (a, b) => collator.compare(text(a), text(b)) });
+const figure = (heading, value, text = (row) => `${value(row)}`) => ({ heading, text, compare: (a, b) => value(a) - value(b), isNumber: true });
+
+function linkList(title, rows) {
+  const places = rows.reduce((most, e) => Math.max(most, links.cost[e].split(".")[1]?.length ?? 0), 0);
+  const digits = { minimumFractionDigits: Math.min(places, 2), maximumFractionDigits: Math.min(places, 2) };
+  const isSmall = rows.every((e) => Math.abs(links.cost[e]) < 1);
+  const rounded = new Intl.NumberFormat("en", isSmall ? { maximumSignificantDigits: 3 } : digits);
+  const columns = [
+    figure("Id", (e) => links.id[e]),
+    links.name && words("Name", (e) => links.name[e]),
+    words("From", (e) => vertices.name[links.tail[e]]),
+    words("To", (e) => vertices.name[links.head[e]]),
+    data.alternatives && words("Verdict", (e) => data.alternatives[links.id[e]]?.[0] ?? ""),
+    figure("Cost", (e) => Number(links.cost[e]), (e) => rounded.format(links.cost[e])),
+  ];
+  return { title, rows, columns, view: linkView };
+}
+
+function siteList() {
+  const attached = siteAt.map((_, site) => ({ v: drops.vertex[site], name: drops.name[site], drop: drops.length[site] }));
+  const rows = [...attached, ...sites.filter((v) => !sitesAt(v).length).map((v) => ({ v, name: vertices.name[v], drop: 0 }))];
+  const role = (v) => (model.hasSources && feeders.has(v) ? "source" : `${vertices.demand[v]}`);
+  const columns = [
+    words("Site", (row) => row.name),
+    figure("Demand", (row) => vertices.demand[row.v], (row) => role(row.v)),
+    Object.keys(vertices.asked).length && figure("Lowered from", (row) => vertices.asked[row.v] ?? 0, (row) => `${vertices.asked[row.v] ?? ""}`),
+    drops && figure("Drop", (row) => row.drop, (row) => length(row.drop)),
+  ];
+  return { title: "Sites", rows, columns, view: (row) => vertexView(row.v) };
+}
+
+const withRole = (role) => allLinks.filter((e) => links.role[e] === role);
+const lists = [
+  linkList(data.hasDesign ? "To build" : "Available", withRole(BOUGHT)),
+  linkList("Existing", withRole(EXISTING)),
+  siteList(),
+  {
+    title: "Groups",
+    rows: range(model.groups.length),
+    columns: [words("Group", (group) => model.groups[group]), figure("Links", (group) => linksIn(group).length)],
+    view: groupView,
+  },
+].filter((list, i) => i === 0 || list.rows.length);
+
+const [tabs, search, more] = ["tabs", "search", "more"].map((id) => document.getElementById(id));
+let current = lists[0], shownRows = PAGE;
+
+function sortBy(column) {
+  current.order = { column, sign: current.order?.column === column ? -current.order.sign : 1 };
+  current.rows.sort((a, b) => current.order.sign * column.compare(a, b));
+  drawList();
+}
+
+function drawList(count = PAGE) {
+  const columns = current.columns.filter(Boolean), wanted = search.value.trim().toLowerCase();
+  const rows = wanted ? current.rows.filter((row) => columns.some(({ text }) => text(row).toLowerCase().includes(wanted))) : current.rows;
+  const cell = (tag, column, content) => element(tag, column.isNumber ? "number" : "", content);
+  const header = (column) => {
+    const made = cell("th", column, button(column.heading, () => sortBy(column)));
+    if (current.order?.column === column) made.setAttribute("aria-sort", current.order.sign > 0 ? "ascending" : "descending");
+    return made;
+  };
+  const line = (row) => {
+    const made = element("tr", "", ...columns.map((column) => Object.assign(cell("td", column, column.text(row)), { title: column.text(row) })));
+    made.tabIndex = 0;
+    made.addEventListener("click", () => present(current.view(row), true));
+    made.addEventListener("keydown", (event) => event.key === "Enter" && made.click());
+    return made;
+  };
+  shownRows = count;
+  document.querySelector("#list thead").replaceChildren(element("tr", "", ...columns.map(header)));
+  document.querySelector("#list tbody").replaceChildren(...rows.slice(0, count).map(line));
+  more.hidden = rows.length <= count;
+  more.textContent = `Show more of the ${rows.length.toLocaleString("en")}`;
+  lists.forEach((list, i) => tabs.children[i].setAttribute("aria-pressed", list === current));
+}
+
+for (const list of lists) {
+  tabs.append(
+    button(`${list.title} (${list.rows.length.toLocaleString("en")})`, () => {
+      [current, search.value] = [list, ""];
+      drawList();
+    }),
+  );
+}
+search.addEventListener("input", () => drawList());
+more.addEventListener("click", () => drawList(shownRows + 5 * PAGE));
+drawList();

@@ -1,0 +1,173 @@
+// The map: links, sites and their names, and what lies under the pointer. Names are only ever set as text.
+
+const RED = "#d55e00", DARK = "#222222";
+const MOST_NAMES = 70, LONGEST_NAME = 28, MOST_JUNCTIONS = 400, MOST_DROPS = 1500, REACH = 10;
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+function unpacked(differences) {
+  let x = 0, y = 0;
+  return range(differences.length / 2).map((i) => L.latLng((y += differences[2 * i + 1]), (x += differences[2 * i])));
+}
+
+const vertexAt = unpacked(vertices.xy), siteAt = unpacked(drops?.xy ?? []);
+const shapes = ((points, end) => links.size.map((size) => points.slice(end, (end += size))))(unpacked(links.xy), 0);
+const boxes = shapes.map((shape) => L.latLngBounds(shape));
+const sitesAt = gathered(siteAt.map((_, site) => [drops.vertex[site], site]));
+const isSite = (v) => vertices.demand[v] > 0 || feeders.has(v) || v in vertices.asked || sitesAt(v).length > 0;
+const sites = allVertices.filter(isSite);
+const junctions = allVertices.filter((v) => !isSite(v) && (linksAt(v).length > 0 || !drops));
+
+const map = L.map("map", {
+  crs: L.extend({}, L.CRS.Simple, { distance: (a, b) => L.CRS.Simple.distance(a, b) * data.metres }),
+  renderer: L.canvas({ padding: 0.3 }),
+  minZoom: -15,
+  maxZoom: -1,
+  zoomSnap: 0.25,
+  attributionControl: false,
+});
+if (data.metres) L.control.scale({ imperial: false }).addTo(map);
+// A selection has a canvas of its own, above the links and below the sites.
+const [selectionCanvas, siteCanvas] = [410, 420].map((level) => {
+  map.createPane(`level${level}`).style.zIndex = level;
+  return L.canvas({ pane: `level${level}`, padding: 0.3 });
+});
+
+const lines = (courses, color, weight, more) => L.polyline(courses, { color, weight, smoothFactor: 0.5, interactive: false, ...more });
+const dot = (at, radius, fillColor, more) =>
+  L.circleMarker(at, {
+    radius, fillColor, fillOpacity: 1, color: "#fff", weight: radius > 3 ? 1 : 0, interactive: false, renderer: siteCanvas, ...more,
+  });
+const ring = (at, radius, more) => dot(at, radius, RED, { fill: false, color: RED, weight: 1.5, ...more });
+const symbol = (at, className, size, more) =>
+  L.marker(at, { icon: L.divIcon({ className, iconSize: size, ...more }), interactive: false, keyboard: false });
+const demandColour = (demand) => data.demandColours[Math.min(demand, data.demandColours.length) - 1] ?? "#fff";
+
+/** Bring some points into the part of the map that the details leave free. */
+function show(points, closest = map.getMaxZoom()) {
+  const card = document.getElementById("details"), isBeside = card.offsetHeight > 80 && map.getSize().x > 650;
+  const padding = { paddingTopLeft: [45, 45], paddingBottomRight: [isBeside ? card.offsetWidth + 40 : 45, 35] };
+  map.fitBounds(points.length ? L.latLngBounds(points) : [[-1, -1], [1, 1]], { ...padding, maxZoom: closest, animate: false });
+}
+
+/** The zoom at which a typical link is long enough to be seen with its surroundings. */
+const streetZoom = (() => {
+  const sizes = boxes.map((box) => L.CRS.Simple.distance(box.getSouthWest(), box.getNorthEast())).sort((a, b) => a - b);
+  return Math.log2(70 / (sizes[sizes.length >> 1] || 1e5));
+})();
+
+const strokes = data.strokes.map((stroke, i) => ({
+  ...stroke,
+  layer: lines(shapes.filter((_, e) => links.stroke[e] === i), stroke.colour, stroke.width),
+}));
+const marks = L.layerGroup(), selection = L.layerGroup();
+let emphasised = [];
+
+/** Sizes and names follow the zoom, so that a town is not a blot and a street is not bare. */
+function redraw() {
+  const view = map.getBounds(), near = view.pad(0.3), isIn = (bounds) => (v) => bounds.contains(vertexAt[v]);
+  const clamped = (value, low, high) => Math.min(high, Math.max(low, value));
+  const thickness = clamped(2 ** ((map.getZoom() - streetZoom + 1.5) / 2), 0.4, 1.25);
+  for (const { layer, width } of strokes) layer.setStyle({ weight: width * thickness });
+  const visible = sites.filter(isIn(view)), radius = clamped(70 / Math.sqrt(visible.length + 1), 1.2, 6);
+  const add = (layer) => marks.addLayer(layer), nearby = sites.filter(isIn(near));
+  marks.clearLayers();
+  if (visible.length <= MOST_DROPS) {
+    const own = nearby.flatMap(sitesAt);
+    add(lines(own.map((site) => [siteAt[site], vertexAt[drops.vertex[site]]]), "#555", 1, { dashArray: "2 3", renderer: siteCanvas }));
+    if (map.getZoom() > streetZoom - 2) for (const site of own) add(dot(siteAt[site], 2, "#555"));
+  }
+  const corners = junctions.filter(isIn(view));
+  if (corners.length <= MOST_JUNCTIONS && map.getZoom() > streetZoom - 1.5) {
+    for (const v of corners) add(dot(vertexAt[v], 2.5, "#fff", { color: "#555", weight: 1 }));
+  }
+  for (const v of nearby) {
+    if (feeders.has(v)) add(symbol(vertexAt[v], "star", 24));
+    else add(dot(vertexAt[v], radius, demandColour(vertices.demand[v]), vertices.demand[v] ? {} : { color: "#555", weight: 1 }));
+    if (v in vertices.asked && radius > 3) add(ring(vertexAt[v], radius + 3));
+  }
+  const guarded = model.sitesFail ? model.protected.filter(isIn(view)) : [];
+  if (guarded.length <= MOST_JUNCTIONS) for (const v of guarded) add(symbol(vertexAt[v], "shield", feeders.has(v) ? 28 : 20));
+  const byDemand = visible.length > 3 * MOST_NAMES ? [] : visible.sort((u, v) => vertices.demand[v] - vertices.demand[u]);
+  const others = !drops && corners.length + visible.length <= MOST_NAMES ? corners : [];
+  const first = [...emphasised, ...model.feeders].filter(isIn(view)).slice(0, MOST_NAMES);
+  placeNames(new Set([...first, ...byDemand, ...others]), byDemand).forEach(add);
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "12px system-ui, sans-serif";
+
+/** A name beside each vertex for which there is room, in the order given. */
+function placeNames(named, obstacles) {
+  const pixel = (v) => map.latLngToContainerPoint(vertexAt[v]), frame = L.bounds([0, 0], map.getSize());
+  const taken = obstacles.map((v) => L.bounds(pixel(v).subtract([6, 6]), pixel(v).add([6, 6]))), placed = [];
+  for (const v of named) {
+    const letters = [...vertices.name[v]], gap = feeders.has(v) ? 16 : 10;
+    const text = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : vertices.name[v];
+    const size = L.point(ruler.measureText(text).width + 2, 16);
+    for (const corner of [[gap, -8], [-gap - size.x, -8], [-size.x / 2, -gap - 16], [-size.x / 2, gap]]) {
+      const box = L.bounds(pixel(v).add(corner), pixel(v).add(corner).add(size));
+      if (!frame.contains(box) || taken.some((other) => other.overlaps(box))) continue;
+      taken.push(box);
+      placed.push(symbol(vertexAt[v], "name", size, { html: element("span", "", text), iconAnchor: L.point(corner).multiplyBy(-1) }));
+      break;
+    }
+    if (placed.length === MOST_NAMES) break;
+  }
+  return placed;
+}
+
+/** What a pointer at `at` means: a site before a junction, and that before a link, of the design if one is near. */
+function under(at) {
+  const reach = REACH / 2 ** map.getZoom(), flat = (point) => L.point(point.lng, point.lat), here = flat(at);
+  const square = L.latLngBounds([at.lat - reach, at.lng - reach], [at.lat + reach, at.lng + reach]);
+  const nearest = (items, distance, limit) => {
+    let best;
+    for (const item of items) {
+      const own = distance(item);
+      if (own < limit) [best, limit] = [item, own];
+    }
+    return best;
+  };
+  const toPoint = (point) => Math.hypot(point.lng - at.lng, point.lat - at.lat);
+  const toLink = (e) =>
+    boxes[e].intersects(square)
+      ? shapes[e].reduce((least, point, i, shape) => Math.min(least, L.LineUtil.pointToSegmentDistance(here, flat(shape[i && i - 1]), flat(point))), Infinity)
+      : Infinity;
+  const vertex =
+    nearest(sites, (v) => toPoint(vertexAt[v]), 0.8 * reach) ??
+    drops?.vertex[nearest(siteAt.keys(), (site) => toPoint(siteAt[site]), 0.5 * reach)] ??
+    nearest(junctions, (v) => toPoint(vertexAt[v]), (map.getZoom() > streetZoom - 1.5 ? 0.6 : 0.2) * reach);
+  return vertex === undefined ? { link: nearest(built, toLink, 0.6 * reach) ?? nearest(allLinks, toLink, reach) } : { vertex };
+}
+
+function key(className, colour, height) {
+  const made = element("span", `key ${className}`);
+  Object.assign(made.style, colour && { background: colour }, height && { height: `${height}px` });
+  return made;
+}
+
+function drawLegend() {
+  const most = data.demandColours.length, demands = new Set(terminals.map((v) => Math.min(vertices.demand[v], most)));
+  const entries = [
+    ...strokes.map(({ label, colour, width }) => [key("", colour, Math.round(width + 0.4)), label]),
+    ...[...demands].sort().map((demand) => [key("dot", demandColour(demand)), `demand ${demand}${demand === most ? " or more" : ""}`]),
+    Object.keys(vertices.asked).length && [key("ring"), "demand lowered"],
+    feeders.size && [key("star"), model.hasSources ? "source" : "root"],
+    model.sitesFail && shielded.size && [key("shield"), "protected"],
+    drops && [key("", "repeating-linear-gradient(90deg, #555 0 2px, #fff 2px 5px)", 1), "drop"],
+  ];
+  document.getElementById("legend").append(...entries.filter(Boolean).map((entry) => element("span", "", ...entry)));
+}
+
+drawLegend();
+show([...(data.hasDesign && built.length ? built : allLinks).flatMap((e) => shapes[e]), ...sites.map((v) => vertexAt[v]), ...siteAt]);
+for (const { layer } of [...strokes].sort((a, b) => (a.width > 1.5) - (b.width > 1.5) || b.width - a.width)) layer.addTo(map);
+marks.addTo(map);
+selection.addTo(map);
+map.on("moveend", redraw);

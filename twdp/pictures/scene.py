@@ -1,0 +1,118 @@
+"""What the picture and the page of a result have in common: which links are shown, how, and where."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.alternative import VERDICTS, Alternative
+from twdp.checker.exposure import ends_of
+from twdp.checker.shortfall import root_of
+from twdp.geometry import Indices, Points, Shapes
+from twdp.instance import Instance
+from twdp.pictures.colours import BLUE, DARK, FAINT, GREY, VERDICT_COLOURS
+from twdp.pictures.layout import curves, positions
+from twdp.reading.geography import placed
+from twdp.result import Result
+
+
+class Scene(NamedTuple):
+    edges: Indices
+    """The instance's edges that are shown."""
+    xy: Points
+    shapes: Shapes
+    """A line for each of `edges`."""
+    sites: Points
+    """Where the sites of the instance's drops really are."""
+    in_metres: bool
+
+
+class Stroke(NamedTuple):
+    """One entry of the legend."""
+
+    label: str
+    colour: str
+    width: float
+    which: NDArray[np.bool_]
+    """A mask over the scene's edges."""
+
+
+def scene_of(result: Result) -> Scene:
+    instance, edges = result.instance, _shown(result)
+    tail, head, geometry = instance.tail[edges], instance.head[edges], instance.geometry
+    if geometry is None or instance.coordinates is None:
+        xy = positions(instance.n, instance.tail, instance.head, instance.coordinates)
+        return Scene(edges, xy, curves(xy, tail, head), np.empty((0, 2)), False)
+    xy = placed(instance.coordinates.xy, instance.tail, instance.head)
+    centre = np.nanmedian(xy, axis=0)
+    xy = np.where(np.isnan(xy), np.nanmin(xy, axis=0), xy)
+    shrinkage = max(0.05, np.cos(np.radians(centre[1]))) if instance.coordinates.geographic else 1
+    scale = np.array([shrinkage, 1]) * (geometry.metres or 1)
+    shapes = geometry.shapes.taken(instance.ids[edges])
+    points, is_unknown = shapes.points[:, :2], ~shapes.is_known
+    points[shapes.first[is_unknown]], points[shapes.last[is_unknown]] = (
+        xy[tail[is_unknown]],
+        xy[head[is_unknown]],
+    )
+    sites = np.empty((0, 2)) if geometry.drops is None else geometry.drops.xy
+    xy, points, sites = ((part - centre) * scale for part in (xy, points, sites))
+    return Scene(edges, xy, Shapes(points, shapes.start), sites, geometry.metres is not None)
+
+
+def _shown(result: Result) -> Indices:
+    """Spare copies of a route would only crowd a design. Without a design, every edge is shown."""
+    ids = result.instance.ids
+    if result.design is None:
+        return np.arange(len(ids))
+    return np.flatnonzero(
+        result.design | ((np.diff(ids, prepend=-1) > 0) & ~np.isin(ids, ids[result.design]))
+    )
+
+
+def strokes_of(result: Result, scene: Scene, alternatives: Sequence[Alternative] | None) -> list[Stroke]:
+    """Each shown edge is in one stroke: that of its verdict if it has one, and else that of its role."""
+    instance, ids = result.instance, result.instance.ids[scene.edges]
+    existing = instance.existing[scene.edges]
+    design = existing if result.design is None else result.design[scene.edges]
+    # Copies that follow a real line lie on top of each other.
+    is_doubled = (np.bincount(ids, design)[ids] > 1) & (instance.geometry is not None)
+    strokes = [
+        Stroke(
+            words,
+            VERDICT_COLOURS[verdict],
+            1.2 if verdict == "never" else 2.8,
+            np.isin(ids, [link.id for link in alternatives if link.verdict == verdict]),
+        )
+        for verdict, words in VERDICTS.items()
+        if alternatives
+    ]
+    strokes += [
+        Stroke("bought", BLUE, 2.8, design & ~existing & ~is_doubled),
+        Stroke("built twice or more", BLUE, 5.6, design & ~existing & is_doubled),
+        Stroke("existing", DARK, 2.0, existing),
+        Stroke("available", GREY, 1.2, ~design)
+        if result.design is None
+        else Stroke("unused", FAINT, 1.2, ~design),
+    ]
+    is_left = np.ones(len(ids), np.bool_)
+    for stroke in strokes:
+        stroke.which[~is_left] = False
+        is_left &= ~stroke.which
+    return [stroke for stroke in strokes if stroke.which.any()]
+
+
+def feeders_of(instance: Instance) -> list[int]:
+    """The sources, or the root, or the terminal that stands in for one. None does so between all pairs."""
+    stands_in = instance.failures == "links" and instance.demand.any()
+    return ends_of(instance) or ([root_of(instance)] if stands_in else [])
+
+
+def cut_of(result: Result) -> tuple[list[int], list[int], list[int]]:
+    """The short vertex followed by the sites of the cut, the cut's edges, and its groups, all by index."""
+    instance, shortfall = result.instance, result.shortfall
+    if shortfall is None:
+        return [], [], []
+    vertices = [instance.labels.index(label) for label in (shortfall.vertex, *shortfall.sites)]
+    groups = [instance.risks.names.index(name) for name in shortfall.groups if instance.risks]
+    return vertices, list(shortfall.cut), groups

@@ -1,0 +1,102 @@
+"""The nearest place on a line for each site, and what to say of a site that is far from any."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from twdp.geometry import Points
+from twdp.reading.geo.cutting import LineIndex, Places
+from twdp.reading.geo.ground import DEGREES, Ground, could_be_degrees, parsed_crs, transformed
+from twdp.reading.geo.sites import Sites
+from twdp.wording import counted, listed, quoted
+
+_FAR_METRES = 250
+_ELSEWHERE_METRES = 10_000
+"""A site is refused if it is further away than this, and than the network is wide."""
+
+
+class Finder:
+    def __init__(self, sites: Sites, ground: Ground, index: LineIndex, in_metres: bool) -> None:
+        self.sites, self.ground, self.index, self.in_metres = sites, ground, index, in_metres
+        self.crs = parsed_crs(sites.source, sites.crs)
+        could_be = could_be_degrees(np.median(sites.xy, axis=0)[None]) or could_be_degrees(sites.xy[:, ::-1])
+        is_in_degrees = self.crs is not None and self.crs.is_geographic and could_be
+        if is_in_degrees and ground.crs is None:
+            raise sites.source.error(
+                "the sites are in degrees, but the network does not say where on earth it lies"
+            )
+        if self.crs is None and could_be and ground.crs and not could_be_degrees(index.shapes.points):
+            self.crs = CRS(DEGREES)
+            sites.source.note("the sites' x and y are taken as longitude and latitude")
+        elif self.crs is None or ground.crs is None or (self.crs.is_geographic and not could_be):
+            if self.crs or (ground.crs and not ground.is_geographic):
+                sites.source.note("the sites and the network are taken to be in the same reference system")
+            self.crs = ground.crs
+
+    def _nearest(self, given: Points) -> tuple[Points, Places, NDArray[np.float64]]:
+        """The points in the network's system, their places on the lines, and their distances from those."""
+        ground, index = self.ground, self.index
+        xy = given
+        if self.crs is not None and ground.crs is not None and self.crs != ground.crs:
+            xy = transformed(self.sites.source, given, self.crs, ground.crs)
+        with np.errstate(invalid="ignore"):
+            xy = ground.unwrapped(xy)
+            plane = ground.conformal(xy)
+        points = shapely.points(np.where(np.isfinite(plane), plane, 0))
+        # Of several runs at the same distance, the first is taken, whatever the tree's order.
+        site, run = index.tree.query_nearest(points)
+        runs = np.full(len(points), len(index.runs))
+        np.minimum.at(runs, site, run)
+        places = index.nearest(runs, points)
+        shapes, _, found = index.with_points(places)
+        return (
+            xy,
+            places,
+            np.nan_to_num(ground.distances(xy, shapes.points[found]), nan=np.inf, posinf=np.inf),
+        )
+
+    def placed(self) -> tuple[Points, Places, NDArray[np.float64]]:
+        """As `_nearest`, with a note on the drops. A site that cannot belong to this network is refused."""
+        source, names, points = self.sites.source, self.sites.names, self.index.shapes.points
+        xy, places, drops = self._nearest(self.sites.xy)
+        width = self.ground.distances(
+            np.nanmin(points[:, :2], axis=0)[None], np.nanmax(points[:, :2], axis=0)[None]
+        )[0]
+        limit, near = (
+            (max(width, _ELSEWHERE_METRES), _FAR_METRES) if self.in_metres else (10 * width, width / 10)
+        )
+        far = np.argsort(-drops, kind="stable")[: np.count_nonzero(drops > near)]
+        if len(far):
+            turned = self._nearest(self.sites.xy[far, ::-1])[2]
+            swapped = far[(drops[far] > limit) & (turned <= limit)].tolist()
+            if swapped:
+                axes = "longitude and latitude" if self.crs and self.crs.is_geographic else "x and y"
+                which = listed((quoted(names[site]) for site in swapped), len(swapped), 3)
+                raise source.error(
+                    f"{axes} seem to be swapped for {which}: the other way round, each is near a line"
+                )
+            words = listed(
+                (f"{quoted(names[site])} ({self._length(drops[site])})" for site in far), len(far), 3
+            )
+            if drops[far[0]] > limit:
+                site, count = far[0], np.count_nonzero(drops > limit)
+                more = f", as are {count - 1:,} more" if count > 1 else ""
+                raise source.error(
+                    f"the site {quoted(names[site])} is too far from any line ({self._length(drops[site])})"
+                    f"{more}; check its coordinates and their system"
+                )
+            source.note(f"far from any line, but attached: {words}")
+        source.note(
+            f"{counted(len(drops), 'site is', 'sites are')} attached at the nearest point of a line; "
+            f"the drops, {self._length(drops.sum())} in all and at most {self._length(drops.max())}, "
+            "are neither charged nor protected"
+        )
+        return xy, places, drops
+
+    def _length(self, length: float) -> str:
+        if not np.isfinite(length):
+            return "off the map"
+        if not self.in_metres:
+            return f"{length:.4g}"
+        return f"{length:,.0f} m" if length < 10_000 else f"{length / 1000:,.0f} km"

@@ -1,0 +1,204 @@
+"""A design for a GIS: its links with their real shapes and attributes, as GeoJSON or a GeoPackage."""
+
+import json
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Integral, Real
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twdp.costs import cost_text
+from twdp.errors import InputError
+from twdp.geometry import Shapes, lacks_geo_extra
+from twdp.instance import Instance
+from twdp.result import Result
+from twdp.writing.designs import Routes
+from twdp.writing.edges import json_list, links_of
+
+Columns = Mapping[str, Sequence[Any]]
+_DEGREES = "EPSG:4326"
+_RESERVED = ("fid", "geom", "geometry")
+
+
+def check_map(instance: Instance, kind: str) -> None:
+    """Refuse, before the solve, an instance whose design could not be written."""
+    if instance.coordinates is None:
+        raise InputError(f"a .{kind} file needs coordinates, and this network has none; .html needs none")
+    if kind == "gpkg" and (message := lacks_geo_extra("writing a GeoPackage")):
+        raise InputError(message)
+
+
+def _links(result: Result) -> tuple[Shapes, Columns]:
+    instance, indices, geometry = result.instance, result.indices, result.instance.geometry
+    links, ids = list(links_of(instance, indices)), instance.ids[indices]
+    columns: dict[str, Sequence[Any]] = {
+        "id": [link.id for link in links],
+        "u": [str(instance.labels[link.u]) for link in links],
+        "v": [str(instance.labels[link.v]) for link in links],
+        "cost": [(float if instance.decimals else int)(link.cost) for link in links],
+        "existing": [link.existing for link in links],
+    }
+    if instance.risks:
+        columns["risks"] = ["; ".join(link.groups) for link in links]
+    if geometry is None:
+        xy = _positions(instance)
+        return Shapes.straight(xy[instance.tail[indices]], xy[instance.head[indices]]), columns
+    if geometry.metres is not None:
+        columns["metres"] = geometry.lengths[ids].round(3).tolist()
+    columns["feature"] = geometry.features[geometry.line[ids]].tolist()
+    taken = {*columns, *_RESERVED}
+    for name, column in geometry.attributes_of(ids).items():
+        # SQLite does not tell names apart by their case.
+        while name.casefold() in taken or not name:
+            name = f"input_{name}"
+        taken.add(name.casefold())
+        columns[name] = [_plain(value) for value in column]
+    return geometry.shapes.taken(ids), columns
+
+
+def _positions(instance: Instance) -> NDArray[np.float64]:
+    return np.full((instance.n, 2), np.nan) if instance.coordinates is None else instance.coordinates.xy
+
+
+def _crs(instance: Instance) -> str | None:
+    if instance.geometry is not None:
+        return instance.geometry.crs
+    return _DEGREES if instance.coordinates and instance.coordinates.geographic else None
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    return {str(key): _plain(item) for key, item in value.items()} if isinstance(value, dict) else str(value)
+
+
+def design_geojson(result: Result, routes: Routes | None = None) -> Iterator[str]:
+    """In longitude and latitude, as the standard demands, if the input says where on earth it lies."""
+    instance, (shapes, columns) = result.instance, _links(result)
+    if instance.geometry and instance.geometry.crs:
+        from pyproj import Transformer
+
+        convert = Transformer.from_crs(instance.geometry.crs, _DEGREES, always_xy=True)
+        shapes.points[:, :2] = np.column_stack(convert.transform(*shapes.points[:, :2].T))
+    elif _crs(instance) is None:
+        warnings.warn(
+            "the network has no reference system, so the GeoJSON holds its own x and y", stacklevel=2
+        )
+
+    def features() -> Iterator[str]:
+        for points, *values in zip(shapes.each(), *columns.values(), strict=True):
+            points = points[:, :2] if np.isnan(points[:, 2:]).any() else points
+            line = (
+                {"type": "LineString", "coordinates": points.tolist()} if np.isfinite(points).all() else None
+            )
+            yield json.dumps(
+                {"type": "Feature", "properties": dict(zip(columns, values, strict=True)), "geometry": line}
+            )
+
+    cost = cost_text(result.cost_units or 0, instance.decimals)
+    yield '{\n  "type": "FeatureCollection",\n'
+    yield f'  "status": "{result.status}",\n  "cost": {cost},\n  "features": '
+    yield from json_list(features())
+    yield "\n}\n"
+
+
+def design_geopackage(result: Result, routes: Routes | None = None) -> bytes:
+    """The layers "links" and "sites", in the input's reference system, and "drops" if sites were attached."""
+    import shapely
+
+    instance, xy = result.instance, _positions(result.instance)
+    drops = instance.geometry and instance.geometry.drops
+    vertex = drops.vertex if drops else instance.vertices_with(np.empty(0, np.intp))
+    asked = {change.vertex: change.asked for change in instance.lowered}
+    labels, demands = [instance.labels[v] for v in vertex.tolist()], instance.demand[vertex].tolist()
+    sites: dict[str, Sequence[Any]] = {
+        "name": drops.names if drops else [str(label) for label in labels],
+        "demand": demands,
+        "asked": [asked.get(label, demand) for label, demand in zip(labels, demands, strict=True)],
+        "source": np.isin(vertex, instance.sources if instance.root is None else instance.root).tolist(),
+        "protected": np.isin(vertex, instance.protected).tolist(),
+    }
+    shapes, columns = _links(result)
+    at = drops.xy if drops else xy[vertex]
+    points = shapely.points(at)
+    points[np.isnan(at[:, 0])] = None
+    layers = {
+        "links": ("LineString Z" if shapes.points.shape[1] > 2 else "LineString", _lines(shapes), columns),
+        "sites": ("Point", points, sites),
+    }
+    if drops:
+        about = {
+            "name": drops.names,
+            "vertex": list(map(str, labels)),
+            "length": drops.length.round(3).tolist(),
+        }
+        layers["drops"] = "LineString", _lines(Shapes.straight(drops.xy, xy[vertex])), about
+    try:
+        with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+            path = Path(folder, "design.gpkg")
+            for name, layer in layers.items():
+                _write_layer(path, name, *layer, _crs(instance))
+            return path.read_bytes()
+    except (RuntimeError, OSError) as error:
+        raise InputError(f"cannot write the GeoPackage: {error}") from None
+
+
+def _lines(shapes: Shapes) -> NDArray[Any]:
+    import shapely
+
+    lines = np.empty(len(shapes.first), object)
+    if len(lines):
+        lines[:] = shapely.linestrings(np.nan_to_num(shapes.points), indices=shapes.owners)
+    lines[~shapes.is_known] = None
+    return lines
+
+
+def _write_layer(
+    path: Path, name: str, kind: str, shapes: NDArray[Any], columns: Columns, crs: str | None
+) -> None:
+    import shapely
+    from pyogrio import raw
+
+    missing = [np.array([value is None for value in column], np.bool_) for column in columns.values()]
+    raw.write(
+        str(path),
+        shapely.to_wkb(shapes),
+        [_typed(column) for column in columns.values()],
+        [_encodable(header) for header in columns],
+        field_mask=missing,
+        layer=name,
+        driver="GPKG",
+        geometry_type=kind,
+        crs=crs,
+        # Older programs warn of later versions, and nothing here needs one.
+        dataset_options={"VERSION": "1.2"},
+    )
+
+
+def _typed(column: Sequence[Any]) -> NDArray[Any]:
+    """In the narrowest type that holds all its values."""
+    kinds = set(map(type, column)) - {type(None)}
+    for kind, dtype in (bool, np.bool_), (Integral, np.int64), (Real, np.float64):
+        if kinds and all(issubclass(own, kind) for own in kinds):
+            try:
+                return np.array([value or 0 for value in column], dtype)
+            except OverflowError:
+                break
+    return np.array(
+        [_encodable(value if isinstance(value, str) else json.dumps(value)) for value in column], object
+    )
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode().replace("\0", "\ufffd")
