@@ -73,11 +73,12 @@ def solve(
         scale=10**instance.decimals,
     )
     started = clock.now()
-    result = supervised(lambda: _pipeline(instance, options, budget), budget)
+    result = supervised(lambda: solve_within(instance, options, budget), budget)
     return dataclasses.replace(result, seconds=clock.now() - started)
 
 
-def _pipeline(instance: Instance, options: steps.Options, budget: Budget) -> Result:
+def solve_within(instance: Instance, options: steps.Options, budget: Budget) -> Result:
+    """A whole solve in this thread, under a budget that the caller supervises."""
     budget.observer.stage("checking feasibility")
     if (shortfall := find_shortfall(instance)) is not None:
         return Result(instance, "infeasible", options.method, 0.0, shortfall=shortfall)

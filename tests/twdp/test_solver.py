@@ -89,7 +89,7 @@ def test_baselines_agree_with_exhaustive_search(method, reduce):
 @pytest.mark.parametrize("method", ["auto", "dp"])
 def test_paths_for_wide_graphs_agree_with_exhaustive_search(monkeypatch, method):
     monkeypatch.setattr(auto, "quick_seconds", lambda problem: 1e-12)
-    monkeypatch.setattr(steps, "_tidied", lambda problem, design, kept, budget: design)
+    monkeypatch.setattr(steps, "tidied", lambda problem, design, kept, budget: design)
     for seed in range(1, 120, 2):
         instance = random_instance(seed)
         result = twdp.solve(instance, method, reduce=False)

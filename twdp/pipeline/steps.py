@@ -52,7 +52,7 @@ def run(problem: Problem, kept: Design, options: Options, budget: Budget) -> tup
     design = outcome.design if reduction is None else reduction.lift(outcome.design)
     bound = outcome.lower_bound + fixed
     return dataclasses.replace(
-        outcome, design=_tidied(problem, design, kept, budget), lower_bound=bound
+        outcome, design=tidied(problem, design, kept, budget), lower_bound=bound
     ), notes
 
 
@@ -80,7 +80,7 @@ def _solve(problem: Problem, options: Options, budget: Budget) -> Outcome:
     return solve_by_pieces(problem, solver, budget) if options.reduce else solver(problem, budget)
 
 
-def _tidied(problem: Problem, design: Design, kept: Design, budget: Budget) -> Design:
+def tidied(problem: Problem, design: Design, kept: Design, budget: Budget) -> Design:
     """Drop free edges that nothing needs: that is the same problem again, with a price on just those."""
     design = design | kept
     optional = ((problem.cost == 0) & ~kept)[design]
