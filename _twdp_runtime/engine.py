@@ -49,10 +49,10 @@ def allowance(name: str, wanted: float = math.inf, times: float = 1.0) -> float:
     return wanted if wanted <= left else min(max(left + times * _fetch_seconds(name), 0.0), wanted)
 
 
-def prefers_plain(seconds: float, kernel: Kernel) -> bool:
+def prefers_plain(seconds: float, kernel: Kernel | str, times: float = 1.0) -> bool:
     """Whether to spend these estimated seconds in place of calling `kernel`. A yes is put on its account."""
-    seconds = max(seconds, 1e-5)
-    if allowance(kernel.name, seconds) < seconds:
+    name, seconds = kernel if isinstance(kernel, str) else kernel.name, max(seconds, 1e-5)
+    if allowance(name, seconds, times) < seconds:
         return False
-    spent[kernel.name] += seconds
+    spent[name] += seconds
     return True

@@ -2,7 +2,10 @@
 
 import dataclasses
 import math
+from functools import cache
+from importlib import import_module
 from numbers import Integral, Real
+from types import ModuleType
 from typing import Any
 
 from _twdp_runtime import clock
@@ -15,9 +18,11 @@ from twdp.checker.shortfall import find_shortfall
 from twdp.errors import InputError, VerificationError
 from twdp.instance import Instance
 from twdp.methods import METHODS
-from twdp.pipeline import locality, steps
+from twdp.pipeline import locality, shortcut
+from twdp.pipeline.options import Options
 from twdp.pipeline.translation import bags_for, problem_of
 from twdp.pipeline.watchdog import supervised
+from twdp.problem import Design, Outcome, Problem
 from twdp.result import Result
 
 
@@ -62,7 +67,7 @@ def solve(
     check_options(instance, method, time_limit, memory_limit, threads, balanced)
     if gap is not None and (isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) <= 100):
         raise InputError(f"the gap must be a percentage from 0 to 100, not {gap!r}")
-    options = steps.Options(method, reduce, balanced, bags_for(instance, _bags_of(instance, decomposition)))
+    options = Options(method, reduce, balanced, bags_for(instance, _bags_of(instance, decomposition)))
     memory_bytes = None if memory_limit in (None, math.inf) else max(int(1e9 * (memory_limit or 0)), 1)
     budget = Budget(
         time_limit,
@@ -77,7 +82,7 @@ def solve(
     return dataclasses.replace(result, seconds=clock.now() - started)
 
 
-def solve_within(instance: Instance, options: steps.Options, budget: Budget) -> Result:
+def solve_within(instance: Instance, options: Options, budget: Budget) -> Result:
     """A whole solve in this thread, under a budget that the caller supervises."""
     budget.observer.stage("checking feasibility")
     if (shortfall := find_shortfall(instance)) is not None:
@@ -90,7 +95,7 @@ def solve_within(instance: Instance, options: steps.Options, budget: Budget) -> 
     design = instance.existing | (instance.units < 0)
     gain = int(instance.units[design & ~instance.existing].sum())
     with budget.beside(gain, gain):
-        outcome, notes = steps.run(problem, design[edges] | (edges < 0), options, budget)
+        outcome, notes = _run(problem, design[edges] | (edges < 0), options, budget)
     assert outcome.design is not None
     design[edges[outcome.design & (edges >= 0)]] = True
 
@@ -116,6 +121,21 @@ def solve_within(instance: Instance, options: steps.Options, budget: Budget) -> 
         largest_table=outcome.largest_table,
         caution=caution,
     )
+
+
+def _run(problem: Problem, kept: Design, options: Options, budget: Budget) -> tuple[Outcome, tuple[str, ...]]:
+    if not (options.balanced and problem.c) and (
+        found := shortcut.run(problem, kept, options.method, budget)
+    ):
+        return found
+    return _steps().run(problem, kept, options, budget)
+
+
+@cache
+def _steps() -> ModuleType:
+    """The plain engine has no use for these modules, whose import is part of loading the kernels."""
+    with clock.paused():
+        return import_module("twdp.pipeline.steps")
 
 
 def check_options(

@@ -60,26 +60,38 @@ def run(arguments: Namespace) -> int:
 def _structure(instance: Instance) -> dict[str, Any]:
     import numpy as np
 
-    from decompositions.finding.greedy import greedy_bags
-    from sparsifiers.graph import components, make_graph
+    from twdp.methods.plain.width import min_fill_width
 
     links = instance.tail != instance.head
     n, tail, head = instance.n, instance.tail[links], instance.head[links]
     pairs = np.minimum(tail, head) * np.int64(n) + np.maximum(tail, head)
-    bags = greedy_bags(n, tail, head, "min-fill", 0, _WIDEST)
     at = instance.coordinates
     return {
         "name": instance.name,
         "vertices": n,
         "edges": instance.m,
         "loops": instance.m - len(tail),
-        "parallel": len(pairs) - len(np.unique(pairs)),
+        "parallel": int(np.count_nonzero(np.diff(np.sort(pairs)) == 0)),
         "existing": int(instance.existing.sum()),
-        "components": components(make_graph(n, tail, head), np.ones(len(tail), np.bool_))[0],
+        "components": _components(n, tail, head),
         "with_coordinates": 0 if at is None else int(np.isfinite(at.xy[:, 0]).sum()),
-        "width": None if bags is None else max(bags.width, 0),
+        "width": min_fill_width(n, tail, head, _WIDEST),
         "supplied_width": None if instance.decomposition is None else instance.decomposition.width,
     }
+
+
+def _components(n: int, tail: Any, head: Any) -> int:
+    """Each round hangs every tree below its lowest neighbour, and then flattens the trees."""
+    import numpy as np
+
+    leader = np.arange(n)
+    while (apart := tail != head).any():
+        tail, head = tail[apart], head[apart]
+        np.minimum.at(leader, np.maximum(tail, head), np.minimum(tail, head))
+        while (leader[leader] != leader).any():
+            leader = leader[leader]
+        tail, head = leader[tail], leader[head]
+    return int(np.count_nonzero(leader == np.arange(n)))
 
 
 def _costs(instance: Instance) -> dict[str, int | float]:

@@ -3,33 +3,22 @@
 import dataclasses
 import math
 from importlib import import_module
-from typing import NamedTuple
 
 import numpy as np
 
-from decompositions.bags import Bags
 from twdp.budget import Budget
 from twdp.methods import METHODS, dp
 from twdp.methods.dp.plan import plan_exactly_on, quick_seconds
 from twdp.methods.fallback import with_fallback
 from twdp.methods.pieces import solve_by_pieces
 from twdp.pipeline import summary
+from twdp.pipeline.options import Options
 from twdp.problem import Design, Outcome, Problem
 from twdp.reduce import reduce
 
 
-class Options(NamedTuple):
-    method: str
-    reduce: bool
-    balanced: bool
-    bags: Bags | None
-    """A decomposition of the problem before reduction."""
-
-
 def run(problem: Problem, kept: Design, options: Options, budget: Budget) -> tuple[Outcome, tuple[str, ...]]:
     """A design with its bound, and a few words on how they came about. The `kept` edges are bought anyway."""
-    if problem.c == 0:
-        return Outcome(kept, 0, ""), ("no vertex needs a path to another",)
     budget.observer.stage("reducing")
     reduction = reduce(problem, budget) if options.reduce else None
     if reduction is not None and _prefers_supplied(problem, reduction.problem, options, budget):

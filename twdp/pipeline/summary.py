@@ -1,6 +1,6 @@
 """The lines that tell a user what a solve did."""
 
-from decompositions.finding.greedy import greedy_bags
+from twdp.methods.plain.width import min_fill_width
 from twdp.problem import Outcome, Problem
 from twdp.wording import counted
 
@@ -15,8 +15,8 @@ def _size(problem: Problem, with_width: bool) -> str:
     size = f"{counted(problem.n, 'vertex', 'vertices')}, {counted(problem.m, 'edge')}"
     if not with_width or problem.m > _MOST_EDGES:
         return size
-    bags = greedy_bags(problem.n, problem.tail, problem.head, "min-fill", 0, _WIDEST)
-    return f"{size}, width {f'over {_WIDEST}' if bags is None else bags.width}"
+    width = min_fill_width(problem.n, problem.tail, problem.head, _WIDEST)
+    return f"{size}, width {f'over {_WIDEST}' if width is None else width}"
 
 
 def sizes(problem: Problem, core: Problem, with_width: bool) -> str:

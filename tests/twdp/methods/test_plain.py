@@ -1,0 +1,133 @@
+"""The plain engine against exhaustive search, and the compiled DP against the plain one."""
+
+import math
+import random
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import twdp
+from _twdp_runtime import engine
+from decompositions.finding.greedy import greedy_bags
+from tests import failures, oracle
+from twdp.budget import Budget
+from twdp.checker.problems import meets_demands, survivable
+from twdp.methods import dp, plain
+from twdp.methods.plain import dp as plain_dp, highs
+from twdp.methods.plain.allowance import SWEEP, Allowance
+from twdp.methods.plain.plan import min_fill, width_of
+from twdp.problem import Failures, make_problem
+
+
+@pytest.fixture(autouse=True)
+def own_account(monkeypatch):
+    monkeypatch.setattr(engine, "spent", Counter())
+    monkeypatch.setenv("TWDP_ENGINE", "plain")
+
+
+def endless():
+    return Allowance(Budget())
+
+
+def assert_optimal(problem, outcome, optimum):
+    assert outcome.lower_bound == problem.cost_of(outcome.design) == optimum
+    assert failures.survives(problem, outcome.design)
+
+
+@pytest.mark.parametrize(("solver", "count"), [(plain_dp, 300), (highs, 60)])
+def test_link_failures_match_exhaustive_search(solver, count):
+    for problem in map(oracle.random_problem, range(count)):
+        if problem.c:
+            assert_optimal(problem, solver.solve(problem, endless()), oracle.exhaustive_optimum(problem))
+
+
+@pytest.mark.parametrize(
+    ("solver", "all_pairs", "count"), [(plain_dp, False, 200), (highs, False, 40), (highs, True, 40)]
+)
+def test_site_failures_match_exhaustive_search(solver, all_pairs, count):
+    for seed in range(count):
+        problem = failures.random_failure_problem(seed, all_pairs=all_pairs)
+        assert_optimal(problem, solver.solve(problem, endless()), failures.cheapest(problem))
+
+
+@pytest.mark.parametrize("solver", [plain_dp, highs])
+def test_a_difference_of_one_in_huge_costs_counts(solver):
+    for seed in range(25):
+        problem, rng = oracle.random_problem(seed, max_edges=9), random.Random(seed)
+        cost = [rng.choice([0, 10**15, 3 * 10**15]) + rng.randrange(4) for _ in range(problem.m)]
+        problem = problem._replace(cost=np.array(cost, np.int64))
+        if problem.c:
+            assert_optimal(problem, solver.solve(problem, endless()), oracle.exhaustive_optimum(problem))
+
+
+def test_whole_solves_match_exhaustive_search_and_buy_no_idle_free_link():
+    for instance in map(failures.random_instance, range(150)):
+        if instance.risks is None:
+            result = twdp.solve(instance)
+            assert result.cost == failures.instance_optimum(instance)
+            if result.design is not None:
+                bought = np.flatnonzero(result.design).tolist()
+                mask = sum(1 << e for e in bought)
+                fewer = [mask ^ 1 << e for e in bought if instance.units[e] == 0 and not instance.existing[e]]
+                assert not fewer or not len(failures.instance_designs(instance, np.array(fewer)))
+
+
+def narrow_problem(seed, sites):
+    """A partial 3-tree of 30 to 60 vertices, with some free and some doubled edges."""
+    rng = random.Random(seed)
+    n, c = rng.randint(30, 60), rng.choice([1, 2, 2, 3, 4])
+    edges, cliques = [(0, 1), (1, 2), (0, 2)], [(0, 1, 2)]
+    for v in range(3, n):
+        clique = rng.choice(cliques[-4:])
+        edges += [(u, v) for u in clique for _ in range(rng.choice([0, 1, 1, 1, 1, 1, 2]))]
+        cliques.append((*rng.sample(clique, 2), v))
+    model = Failures(np.array([rng.random() < 0.8 for _ in range(n)])) if sites else None
+    parts = *zip(*edges, strict=True), [rng.randrange(30) for _ in edges]
+    asked = make_problem(*parts, [rng.randint(0, c) for _ in range(n)], 5, model)
+    return make_problem(*parts, survivable(asked, np.ones(asked.m, np.bool_), asked.demand), 5, model)
+
+
+@pytest.mark.parametrize("sites", [False, True])
+def test_the_compiled_dp_agrees_past_exhaustive_search(sites):
+    for seed in range(15):
+        problem = narrow_problem(seed, sites)
+        outcome = plain_dp.solve(problem, endless())
+        assert meets_demands(problem, outcome.design)
+        assert (
+            problem.cost_of(outcome.design) == outcome.lower_bound == dp.solve(problem, Budget()).lower_bound
+        )
+
+
+def test_both_engines_report_the_same_width():
+    for seed in range(40):
+        graph = nx.gnm_random_graph(10 + seed, 10 + 3 * seed, seed)
+        tail, head = np.array(graph.edges, np.int32).T.copy()
+        order, bags = min_fill(len(graph), graph.edges, 12), greedy_bags(len(graph), tail, head, max_width=12)
+        assert (order and width_of(order)) == (bags and bags.width)
+
+
+def complete(n):
+    graph, rng = nx.complete_graph(n), random.Random(n)
+    nx.set_edge_attributes(graph, {edge: rng.randint(1, 99) for edge in graph.edges}, "weight")
+    return twdp.Instance.from_networkx(graph, demands={v: 1 + v % 2 for v in range(n - 4)})
+
+
+def test_a_small_wide_instance_goes_to_highs(monkeypatch):
+    result = twdp.solve(complete(16))
+    monkeypatch.setenv("TWDP_ENGINE", "compiled")
+    expected = twdp.solve(complete(16))
+    assert (result.status, result.cost) == ("optimal", expected.cost)
+    assert "optimum proved by branch and bound on the cut model" in result.notes
+
+
+def test_a_wrong_guess_is_given_up_early_and_costs_none_of_the_time_limit(monkeypatch):
+    monkeypatch.setattr(engine, "allowance", lambda name, wanted, times: min(wanted, 0.4 - engine.spent[name]))
+    strip = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 12))
+    rng, edges = random.Random(0), 3 * list(strip.edges)
+    cost = [rng.randint(10, 99) for _ in edges]
+    problem, budget = make_problem(*zip(*edges, strict=True), cost, [4, 0, 0, 0, 0] * 7 + [4], 0), Budget(50)
+    assert plain.solve(problem, "dp", budget) is None
+    assert 0 < engine.spent[SWEEP] < 0.3
+    assert 49.9 < budget.remaining < math.inf

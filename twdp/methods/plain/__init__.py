@@ -1,0 +1,50 @@
+"""The plain engine: exact methods for small problems that need no kernel, and so start at once.
+
+Read `states` and then `tables` to understand the DP.
+"""
+
+import math
+from contextlib import suppress
+
+from _twdp_runtime import clock
+from twdp.budget import Budget
+from twdp.methods.plain import dp
+from twdp.methods.plain.allowance import Allowance, GivenUp
+from twdp.problem import Outcome, Problem
+
+_SLOWDOWN = 30
+"""What takes this many times the time limit here might not end in time with kernels either."""
+_MOST_EDGES_FOR_HIGHS, _DP_BEFORE_HIGHS = 1500, 3.0
+_HIGHS_SECONDS, _SECONDS_PER_PAIR = 0.1, 3e-5
+"""The least that HiGHS takes: to load, and for each pair of a vertex and an edge."""
+
+
+def solve(problem: Problem, method: str, budget: Budget) -> Outcome | None:
+    """A proved optimum, or None if kernels are the quicker way or the only one.
+
+    This work takes the place of loading or compiling them, so it does not count towards the time limit either.
+    """
+    failures, remaining = problem.failures, budget.remaining
+    if method not in ("auto", "dp", "ilp") or (failures and len(failures.risks)):
+        return None
+    allowance = Allowance(budget, _SLOWDOWN * remaining)
+    if not allowance.covers(4 * dp.SECONDS_PER_EDGE * problem.m):
+        return None
+    by_dp = method != "ilp" and not (failures and failures.all_pairs)
+    by_highs = method != "dp" and problem.m <= _MOST_EDGES_FOR_HIGHS
+    budget.deadline = math.inf
+    try:
+        with suppress(GivenUp):
+            if by_dp:
+                return dp.solve(problem, allowance.at_most(_DP_BEFORE_HIGHS if by_highs else math.inf))
+        with suppress(GivenUp):
+            if by_highs:
+                # Its time cannot be foreseen, so it may not use up all that the kernels would take.
+                allowance = allowance.at_most(math.inf, share=0.5)
+                allowance.expect(_HIGHS_SECONDS + _SECONDS_PER_PAIR * problem.n * problem.m)
+                from twdp.methods.plain import highs
+
+                return highs.solve(problem, allowance)
+        return None
+    finally:
+        budget.deadline = clock.now() + remaining

@@ -1,0 +1,32 @@
+"""Settling a small problem without kernels, where that is sooner than they could start."""
+
+import dataclasses
+
+import numpy as np
+
+from twdp.budget import Budget
+from twdp.methods import plain
+from twdp.pipeline import summary
+from twdp.problem import Design, Outcome, Problem
+
+
+def run(
+    problem: Problem, kept: Design, method: str, budget: Budget
+) -> tuple[Outcome, tuple[str, ...]] | None:
+    """What `steps.run` returns, or None if that has to do the work."""
+    if problem.c == 0:
+        return Outcome(kept, 0, ""), ("no vertex needs a path to another",)
+    outcome = plain.solve(problem, method, budget)
+    if outcome is None or outcome.design is None:
+        return None
+    design = outcome.design | kept
+    optional = ((problem.cost == 0) & ~kept)[design]
+    if optional.any():
+        fewest = plain.solve(
+            problem.restricted(design)._replace(cost=optional.astype(np.int64)), "auto", budget
+        )
+        if fewest is None or fewest.design is None:
+            return None
+        design[np.flatnonzero(design)[optional & ~fewest.design]] = False
+    notes = summary.sizes(problem, problem, method == "auto"), summary.proof(problem, outcome)
+    return dataclasses.replace(outcome, design=design), notes
