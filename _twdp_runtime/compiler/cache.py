@@ -25,7 +25,12 @@ def _of_type(kind: Any) -> object:
 
 def file_name(kernel: Any, signature: Any) -> str:
     versions = numba.__version__, llvmlite.__version__, np.__version__
-    machine = cpu_target.target_context.codegen().magic_tuple(), repr(config.OPT), config.BOUNDSCHECK
+    settings = vars(config)
+    machine = (
+        cpu_target.target_context.codegen().magic_tuple(),
+        repr(settings["OPT"]),
+        settings["BOUNDSCHECK"],
+    )
     return store.name_of(kernel, versions, machine, [_of_type(kind) for kind in signature])
 
 

@@ -10,8 +10,10 @@ from numba.core.registry import CPUDispatcher
 from _twdp_runtime import clock, fingerprint, store
 from _twdp_runtime.compiler import cache, linking
 
+_Base: Any = CPUDispatcher
 
-class _Dispatcher(CPUDispatcher):
+
+class _Dispatcher(_Base):
     kernel: Any
 
     def _compilation_chain_init_hook(self) -> None:

@@ -7,7 +7,7 @@ which point towards the core.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,9 +66,9 @@ def _short_side(capacity: Capacities, source: int, sink: int, wanted: float) -> 
     return []
 
 
-def _row(weights: list[NDArray[np.integer] | int], m: int, needed: int) -> Row:
+def _row(weights: list[NDArray[Any]], m: int, needed: int) -> Row:
     """From the coefficients of the edges' shares in the core, forward and backward."""
-    dense = np.concatenate([np.broadcast_to(weight, m) for weight in (0, *weights)])
+    dense = np.concatenate([np.zeros(m, np.int8), *weights])
     return Row(tuple(np.flatnonzero(dense).tolist()), tuple(dense[dense != 0].tolist()), needed)
 
 

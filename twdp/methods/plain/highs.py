@@ -55,9 +55,8 @@ class _Search:
         while len(self.rows) > lp.getNumRow():
             self.account()
             start, column, weight, needed = self.model(1, lp.getNumRow()).rows
-            lp.addRows(
-                len(needed), needed, np.full(len(needed), np.inf), len(column), start[:-1], column, weight
-            )
+            bounds = needed.astype(float), np.full(len(needed), np.inf)
+            lp.addRows(len(needed), *bounds, len(column), start[:-1], column, weight.astype(float))
             lp.run()
             values = np.array(lp.getSolution().col_value)
             self.separate(values)
