@@ -123,7 +123,7 @@ def test_a_small_wide_instance_goes_to_highs(monkeypatch):
 
 
 def test_a_wrong_guess_is_given_up_early_and_costs_none_of_the_time_limit(monkeypatch):
-    monkeypatch.setattr(engine, "allowance", lambda name, wanted, times: min(wanted, 0.4 - engine.spent[name]))
+    monkeypatch.setattr(engine, "allowance", lambda name, most, times: min(most, 0.4 - engine.spent[name]))
     strip = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 12))
     rng, edges = random.Random(0), 3 * list(strip.edges)
     cost = [rng.randint(10, 99) for _ in edges]

@@ -22,7 +22,7 @@ _HIGHS_SECONDS, _SECONDS_PER_PAIR = 0.1, 3e-5
 def solve(problem: Problem, method: str, budget: Budget) -> Outcome | None:
     """A proved optimum, or None if kernels are the quicker way or the only one.
 
-    This work takes the place of loading or compiling them, so it does not count towards the time limit either.
+    This work stands in for loading or compiling them, and likewise does not count towards the time limit.
     """
     failures, remaining = problem.failures, budget.remaining
     if method not in ("auto", "dp", "ilp") or (failures and len(failures.risks)):

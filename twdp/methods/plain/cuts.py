@@ -1,8 +1,8 @@
 """The rows of the cut model that a fractional design violates, by augmenting paths in plain Python.
 
-The columns are four blocks of one for each edge: whether it is bought, and its shares in the core, forward and
-backward. A design's *core* is what stays joined to the root whichever edge fails. The rest of it forms trees,
-which point towards the core.
+The columns are four blocks of one for each edge: whether it is bought, and its shares in the core, forward
+and backward. A design's *core* is what stays joined to the root whichever edge fails. The rest of it forms
+trees, which point towards the core.
 """
 
 from collections import defaultdict
