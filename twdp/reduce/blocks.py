@@ -1,19 +1,33 @@
 """Splitting at cut vertices and bridges, and dropping the parts that no demand passes through."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from _twdp_runtime.adjacency import Adjacency
-from _twdp_runtime.jit import borrowing_kernel
+from _twdp_runtime.adjacency import Adjacency, Ints, adjacency
+from _twdp_runtime.jit import borrowing, borrowing_kernel
 from twdp.reduce.draft import DELETED, Draft, compacted, lists_of, pointers
 
 
-@borrowing_kernel
-def _search(lists: Adjacency, root: int, order: Any, rank: Any, low: Any, parent: Any, slot: Any) -> int:
-    """Depth first. Return how many were reached. Ranks start at 1; `low` is the least next to a subtree."""
-    vertex, reached = root, 1
-    order[0], rank[root], low[root], parent[root], slot[root] = root, 1, 1, -1, lists.start[root]
+class Tree(NamedTuple):
+    """A depth-first search, all zeros before it starts."""
+
+    order: Ints
+    rank: Ints
+    """From 1."""
+    low: Ints
+    """The least rank next to a subtree."""
+    parent: Ints
+    scratch: Ints
+
+
+@borrowing
+def _search(lists: Adjacency, root: int, reached: int, tree: Tree) -> int:
+    """Go on with a depth-first search that has `reached` so many vertices, and return the new count."""
+    order, rank, low, parent, slot = tree
+    vertex, order[reached], parent[root], slot[root] = root, root, -1, lists.start[root]
+    reached += 1
+    rank[root] = low[root] = reached
     while vertex >= 0:
         if slot[vertex] == lists.start[vertex + 1]:
             child, vertex = vertex, parent[vertex]
@@ -33,18 +47,39 @@ def _search(lists: Adjacency, root: int, order: Any, rank: Any, low: Any, parent
 
 
 @borrowing_kernel
-def _glue(arrays: Draft, order: Any, rank: Any, low: Any, parent: Any, gate: Any) -> None:
+def _name_blocks(lists: Adjacency, tree: Tree) -> None:
+    """Leave in `scratch` the block that joins each vertex to its parent, named by its first such vertex."""
+    order, rank, low, parent, block = tree
+    reached = np.int64(0)
+    for vertex in range(len(order)):
+        if rank[vertex] == 0:
+            reached = _search(lists, vertex, reached, tree)
+    for vertex in order:
+        is_first = parent[vertex] < 0 or low[vertex] >= rank[parent[vertex]]
+        block[vertex] = vertex if is_first else block[parent[vertex]]
+
+
+def block_of_each_edge(n: int, tail: Ints, head: Ints) -> Ints:
+    """Blocks are named by numbers below `n`."""
+    tree = Tree(*np.zeros((5, n), np.int32))
+    _name_blocks(adjacency(n, tail, head), tree)
+    return tree.scratch[np.where(tree.rank[tail] > tree.rank[head], tail, head)]
+
+
+@borrowing_kernel
+def _glue(arrays: Draft, lists: Adjacency, tree: Tree) -> None:
     """A vertex stays in its block nearest the root. Its `gate` is where that block is entered."""
-    draft = pointers(arrays)
+    draft, (order, rank, low, parent, gate) = pointers(arrays), tree
+    reached = _search(lists, draft.root, np.int64(0), tree)
     demand, cap = draft.demand, draft.cap
     for vertex in range(draft.n):
         cap[vertex] = demand[vertex] if rank[vertex] else 0
-    for i in range(len(order) - 1, 0, -1):
+    for i in range(reached - 1, 0, -1):
         vertex, above = order[i], parent[order[i]]
         cap[above] = max(cap[above], cap[vertex])
         if low[vertex] >= rank[above]:
             demand[above] = max(demand[above], cap[vertex])
-    for i in range(1, len(order)):
+    for i in range(1, reached):
         vertex, above = order[i], parent[order[i]]
         if low[vertex] >= rank[above]:
             gate[vertex] = above
@@ -67,7 +102,5 @@ def _glue(arrays: Draft, order: Any, rank: Any, low: Any, parent: Any, gate: Any
 
 def split_blocks(draft: Draft) -> Draft:
     """Hang every block that some demand passes through from the root, and set the caps."""
-    order, rank, low, parent, scratch = np.zeros((5, draft.n), np.int32)
-    reached = _search(lists_of(draft), draft.root, order, rank, low, parent, scratch)
-    _glue(draft, order[:reached], rank, low, parent, scratch)
+    _glue(draft, lists_of(draft), Tree(*np.zeros((5, draft.n), np.int32)))
     return compacted(draft)

@@ -14,7 +14,7 @@ from _twdp_runtime.heap import heap_pop, heap_push
 from _twdp_runtime.intrinsics import Pointer, at
 from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
 from _twdp_runtime.union_find import find, union
-from twdp.reduce.draft import DELETED, Draft, compacted, force, lists_of, pointers
+from twdp.reduce.draft import DELETED, Draft, compacted, contract, force, lists_of, pointers
 from twdp.reduce.model import CROSSING
 
 _FAR = 1 << 62
@@ -141,15 +141,6 @@ def _prepare(draft: Draft, search: Search) -> None:
         search.least[vertex], search.second[vertex] = least, second
 
 
-@borrowing_inline
-def _contract(draft: Draft, leader: Pointer) -> None:
-    for vertex in range(draft.n):
-        kept = find(leader, vertex)
-        draft.demand[kept], leader[vertex] = max(draft.demand[kept], draft.demand[vertex]), kept
-    for edge in range(draft.m):
-        draft.tail[edge], draft.head[edge] = leader[draft.tail[edge]], leader[draft.head[edge]]
-
-
 @borrowing_kernel
 def _test_all(
     arrays: Draft, lists: Adjacency, scans: int, leader: Any, long: Any, short: Any, stop: Any
@@ -180,7 +171,7 @@ def _test_all(
             # Each edge is tested once, from its end of lower degree.
             if degree + (u > v) <= _degree(search, v):
                 _test_edge(draft, search, at(leader, 0), np.int64(search.edge[slot]), u, v)
-    _contract(draft, at(leader, 0))
+    contract(draft, at(leader, 0))
 
 
 def apply_detour_rules(draft: Draft, stop: Any) -> Draft:

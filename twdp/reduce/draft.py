@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from _twdp_runtime.adjacency import Adjacency, adjacency
-from _twdp_runtime.intrinsics import at
+from _twdp_runtime.intrinsics import Pointer, at
 from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
 from _twdp_runtime.union_find import find
 from twdp.problem import NO_RISKS, Failures, Problem, make_problem
@@ -108,6 +108,17 @@ def absorb(draft: Draft, edge: int, other: int) -> None:
     draft.cost[edge] += draft.cost[other]
     draft.grouped[edge] |= draft.grouped[other]
     draft.cost[other] = DELETED
+
+
+@borrowing_inline
+def contract(draft: Draft, leader: Pointer) -> None:
+    """Merge each set of this union-find into its representative."""
+    for vertex in range(draft.n):
+        kept = find(leader, vertex)
+        draft.demand[kept], leader[vertex] = max(draft.demand[kept], draft.demand[vertex]), kept
+        draft.cap[kept] = max(draft.cap[kept], draft.cap[vertex])
+    for edge in range(draft.m):
+        draft.tail[edge], draft.head[edge] = leader[draft.tail[edge]], leader[draft.head[edge]]
 
 
 @borrowing_kernel

@@ -10,13 +10,13 @@ CROSSING = 4
 """Two edge-disjoint paths cannot both pass a vertex of lower degree, so its failure cannot matter."""
 
 
-def _can_be_crossed(draft: Draft) -> NDArray[np.bool_]:
-    return np.bincount(np.append(draft.tail[: draft.m], draft.head[: draft.m]), minlength=draft.n) >= CROSSING
+def degrees(draft: Draft) -> NDArray[np.intp]:
+    return np.bincount(np.append(draft.tail[: draft.m], draft.head[: draft.m]), minlength=draft.n)
 
 
 def drop_harmless_failures(draft: Draft) -> None:
     """This comes last, because a fragile vertex needs fewer parallel edges than an unfailing one."""
-    draft.fragile[: draft.n] &= _can_be_crossed(draft)
+    draft.fragile[: draft.n] &= degrees(draft) >= CROSSING
 
 
 def rerooted(draft: Draft) -> Draft:
@@ -26,7 +26,7 @@ def rerooted(draft: Draft) -> Draft:
     demand, fragile = draft.demand[: draft.n], draft.fragile[: draft.n]
     demand[draft.root] = 0
     demand[draft.root] = highest = demand.max()
-    matters = (fragile > 0) & _can_be_crossed(draft) & (np.count_nonzero(demand > 1) > 2)
+    matters = (fragile > 0) & (degrees(draft) >= CROSSING) & (np.count_nonzero(demand > 1) > 2)
     hubs = np.flatnonzero((demand == highest) & ~matters)
     if len(hubs) == 0:
         return draft

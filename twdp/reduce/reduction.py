@@ -10,6 +10,7 @@ from twdp.problem import Design, Problem
 from twdp.reduce.blocks import split_blocks
 from twdp.reduce.detours import apply_detour_rules
 from twdp.reduce.draft import Draft, draft_of, images, problem_of
+from twdp.reduce.free_rings import contract_free_rings
 from twdp.reduce.model import drop_harmless_failures, rerooted, simplify_groups
 from twdp.reduce.vertex_rules import apply_local_rules
 
@@ -33,6 +34,12 @@ class Reduction:
         """Turn any feasible design of `problem` into one of the input that costs `fixed_cost` more."""
         return self.forced | np.append(design, False)[self.image]
 
+    def project(self, design: Design) -> Design:
+        """The edges of `problem` that a design of the input pays for. They may not meet every demand."""
+        paid = np.ones(self.problem.m + 1, np.bool_)
+        paid[self.image[~design & ~self.forced]] = False
+        return paid[:-1] | (self.problem.cost == 0)
+
 
 def reduction_of(problem: Problem, draft: Draft) -> Reduction:
     forced = draft.forced.view(np.bool_)
@@ -49,6 +56,8 @@ def reduce(problem: Problem, budget: Budget) -> Reduction:
     (0, 18)
     """
     draft, seen = _settled(draft_of(problem)), 0
+    if problem.c > 1 and not problem.cost.all() and not budget.expired:
+        draft = contract_free_rings(draft)
     while draft.m and not budget.expired:
         before = draft.m
         draft = apply_detour_rules(apply_local_rules(draft, budget.stop), budget.stop)

@@ -84,10 +84,29 @@ def design(
 
 def improve(problem: Problem, design: Design, budget: Budget, seed: int = 0, effort: int = 300) -> Design:
     """A design at most as dear, by local search that scans each edge about `effort` times."""
-    router = _Router(problem, _prices(problem), design, seed)
+    found = completed(problem, design, budget, seed, effort)
+    return design if found is None else min(design, found, key=problem.cost_of)
+
+
+def completed(problem: Problem, edges: Design, budget: Budget, seed: int, effort: int = 0) -> Design | None:
+    """A feasible design from `edges` and the cheapest paths that they lack, or None if the budget ends."""
+    router = _Router(problem, _prices(problem), edges, seed)
     if not router.connect(budget, _ample_work(problem)):
-        return design
-    return min(design, _descend(problem, router, budget, effort * problem.m, seed), key=problem.cost_of)
+        return None
+    return _descend(problem, router, budget, effort * problem.m, seed)
+
+
+def variant(
+    problem: Problem, budget: Budget, guide: NDArray[np.float64] | None, pull: float, noise: float, seed: int
+) -> Design | None:
+    """A quick design at prices that are off by about the share `noise`, or None if the budget ends.
+
+    The prices fall by up to the share `pull` along `guide`, or without one along a Steiner tree.
+    """
+    price = _prices(problem) * np.exp(noise * np.random.default_rng(seed).standard_normal(problem.m))
+    router = _Router(problem, price, np.zeros(problem.m, np.bool_), seed)
+    price *= 1 - pull * (backbone(problem, router.routing.lists, price) if guide is None else guide)
+    return router.routing.bought if router.connect(budget, _ample_work(problem)) else None
 
 
 def prune(problem: Problem, design: Design, budget: Budget, among: Design | None = None) -> Design:

@@ -1,0 +1,51 @@
+"""The cheapest design within a few edges, such as those of several designs together."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from twdp.budget import Budget
+from twdp.checker.problems import survivable
+from twdp.methods import dp
+from twdp.methods.dp.plan import make_plan
+from twdp.problem import Design, Outcome, Problem, make_problem
+from twdp.reduce import reduce
+
+Solver = Callable[[Problem, Budget], Outcome]
+
+
+def by_dp(problem: Problem, budget: Budget) -> Outcome:
+    """The DP, if it is likely to need no more than a third of the budget."""
+    seconds = budget.remaining / 3
+    plan = make_plan(problem, budget, (), seconds / 3)
+    return dp.follow(problem, plan if plan and plan.seconds <= seconds else None, budget)
+
+
+def cheapest_within(
+    problem: Problem, allowed: Design, kept: Design, solver: Solver, budget: Budget, seconds: float
+) -> tuple[Design | None, bool]:
+    """The design between `kept` and `allowed` that `solver` finds in `seconds`, and if it is the best."""
+    part = problem._replace(cost=problem.cost * ~kept).restricted(allowed)
+    reduction = reduce(_tied_to_root(part, kept[allowed]) if problem.c > 2 else part, budget)
+    core = reduction.problem
+    outcome = solver(core, budget.share(seconds)) if core.c else Outcome(np.zeros(core.m, np.bool_), 0, "")
+    if outcome.design is None:
+        return None, False
+    design = kept.copy()
+    design[allowed] |= reduction.lift(outcome.design)[: part.m]
+    return design, outcome.is_optimal(core)
+
+
+def _tied_to_root(problem: Problem, kept: Design) -> Problem:
+    """Add `c` free edges to the root at each vertex to which `kept` gives `c` paths.
+
+    The same designs are feasible, and the reductions contract what is settled, as they do anyway at `c = 2`.
+    """
+    if not kept.any() or (problem.failures is not None and problem.failures.all_pairs):
+        return problem
+    safe = survivable(problem, kept, np.full(problem.n, problem.c, np.int32)) == problem.c
+    safe[problem.root] = False
+    ends = np.repeat(np.flatnonzero(safe), problem.c)
+    tail, head = np.append(problem.tail, ends), np.append(problem.head, np.full_like(ends, problem.root))
+    cost = np.append(problem.cost, np.zeros_like(ends))
+    return make_problem(tail, head, cost, problem.demand, problem.root, problem.failures)
