@@ -9,6 +9,7 @@ import pytest
 
 import twdp
 from tests.twdp.reading import samples
+from tests.twdp.reading.published import FILES, TSPLIB
 from tests.twdp.reading.samples import read, stream
 from twdp.reading.designs.claims import read_design
 from twdp.reading.formats.pace import read_td
@@ -67,6 +68,10 @@ PARSERS = {
     "GraphML": (samples.graphml(), check_network),
     "JSON": (samples.node_link(), check_network),
     "gr": (samples.GR, lambda content: check_network(content, cost="unit")),
+    **{form: (text, check_network) for form, text in FILES.items()},
+    "TSPLIB": (TSPLIB, check_network),
+    "sparse6": (">>sparse6<<:Fa@x^", lambda content: check_network(content, cost="unit")),
+    "matrix": (",a,b,c\na,0,2,9\nb,2,0,4\nc,9,4,0\n", check_network),
     "td": (samples.TD, lambda content: read_td(load(stream(content)), range(1, 5), SQUARE.tail, SQUARE.head)),
     "log": ("time,op,u,v\n1,add,a,b\n2,query,a,b\n3,remove,b,a\n", check_log),
     **{
@@ -85,7 +90,7 @@ def test_damage_gives_a_clear_error_or_a_sound_read(parser):
         content = damaged(text, rng)
         try:
             with warnings.catch_warnings(action="error"):
-                warnings.filterwarnings("ignore", ".*both directions")
+                warnings.filterwarnings("ignore", ".*(both directions|opposite links)")
                 check(content)
         except (twdp.InputError, twdp.VerificationError) as error:
             refused += 1

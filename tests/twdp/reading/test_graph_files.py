@@ -4,6 +4,7 @@ import csv
 import gzip
 import json
 
+import networkx as nx
 import pytest
 
 import twdp
@@ -133,3 +134,70 @@ def test_every_zoo_file_has_its_listed_size_and_a_proved_optimum():
         assert result.status == "optimal", file
         assert costs.setdefault(file.stem, result.cost) == result.cost, file
     assert costs.keys() == sizes.keys()
+
+
+@pytest.mark.parametrize("is_multigraph", [False, True])
+@pytest.mark.parametrize("is_directed", [False, True])
+def test_repeated_edges_in_json_are_read_as_networkx_reads_them(is_multigraph, is_directed):
+    rows = [("a", "b", 0, 1), ("a", "b", 1, 2), ("a", "b", 0, 3), ("b", "c", 0, 5), ("b", "c", 0, 5)]
+    rows += [] if is_directed else [("c", "b", 0, 6)]
+    edges = [dict(zip(("source", "target", "key", "cost"), row, strict=True)) for row in rows]
+    document = {"directed": is_directed, "multigraph": is_multigraph, "nodes": [{"id": v} for v in "abc"]}
+    instance = read(json.dumps(document | {"edges": edges}), "all", merge_directions=is_directed)
+    expected = nx.node_link_graph(document | {"edges": edges}, edges="edges").edges(data="cost")
+    assert unordered(links(instance)) == unordered(expected) and "repeated edges" in instance.notes[0]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"name": "name"},
+        {"name": "number", "source": "from", "target": "to"},
+        {"source": "u", "target": "v", "edges": "lines", "nodes": "buses"},
+    ],
+)
+def test_the_key_names_of_node_link_data_are_honoured(keys):
+    graph = nx.Graph()
+    graph.add_nodes_from([(2, {"group": 0}), (0, {"group": 1}), (1, {"group": 2})])
+    graph.add_weighted_edges_from([(2, 0, 5), (0, 1, 7)])
+    document = nx.node_link_data(graph, **{"edges": "edges"} | keys)
+    for instance in read(json.dumps(document), "all"), twdp.read(document, "all"):
+        assert links(instance) == [(2, 0, 5), (0, 1, 7)]
+
+
+def test_d3_names_nodes_by_position():
+    nodes = [{"name": "a", "group": 1}, {"name": "b", "group": 2}, {"name": "c", "group": 0}]
+    content = json.dumps({"nodes": nodes, "links": [{"source": 0, "target": 1, "value": 3}]})
+    assert links(read(content, "all", cost="value")) == [("a", "b", 3)]
+
+
+def shape(label):
+    return f'<data key="d"><y:ShapeNode><y:NodeLabel>{label}</y:NodeLabel></y:ShapeNode></data>'
+
+
+YED = {
+    "GraphML": f"""<graphml xmlns:y="y"><key id="d" yfiles.type="nodegraphics"/><graph>
+        <node id="n0" yfiles.foldertype="group">{shape("North")}<graph id="n0:">
+        <node id="n0::n0">{shape("Oslo")}</node><node id="n0::n1">{shape("Bergen")}</node></graph></node>
+        <node id="n1">{shape("Rome")}</node>
+        <edge source="n0::n0" target="n0::n1"><data key="e"><y:EdgeLabel>4</y:EdgeLabel></data></edge>
+        <edge source="n0::n1" target="n1"><data key="e"><y:EdgeLabel>5</y:EdgeLabel></data></edge>
+        </graph></graphml>""",
+    "GML": """graph [ node [ id 0 label "North" isGroup 1 ] node [ id 1 label "Oslo" gid 0 ]
+        node [ id 2 LabelGraphics [ text "Bergen" ] gid 0 ] node [ id 3 label "Rome" ]
+        edge [ source 1 target 2 label "4" ] edge [ source 2 target 3 label "5" ] ]""",
+}
+
+
+@pytest.mark.parametrize("form", YED)
+def test_yeds_groups_are_no_vertices_and_its_labels_are_kept(form):
+    instance = read(YED[form], "all", cost="label")
+    assert instance.n == 3 and links(instance) == [("Oslo", "Bergen", 4), ("Bergen", "Rome", 5)]
+    content = YED[form].replace('target="n1"', 'target="n0"').replace("target 3", "target 0")
+    linked = read(content, "all", cost="unit")
+    assert linked.n == 4 and "edges of their own" in linked.notes[0]
+
+
+def test_costs_on_vertices_are_pointed_out():
+    instance = read("graph [ node [ id 0 cost 9 ] node [ id 1 ] edge [ source 0 target 1 cost 1 ] ]", "all")
+    assert "only edges have costs" in instance.notes[0]

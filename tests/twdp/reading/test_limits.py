@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 import twdp
+from tests.twdp.reading.published import TSPLIB
 from tests.twdp.reading.samples import STP, read, table
 
 
@@ -26,6 +27,20 @@ CASES = {
     "STP demand": (lambda: STP.replace("D 3 2", f"D 3 {10**9}"), "past the limit"),
     "PACE vertices": (lambda: f"p tw {10**11} 0\n", "not supported"),
     "PACE edges": (lambda: f"p tw 2 {10**11}\n1 2\n", "announces"),
+    "DIMACS vertices": (lambda: f"p edge {10**11} 0\n", "past the limit"),
+    "DIMACS edges": (lambda: f"p sp 2 {10**11}\n", "past the limit"),
+    "sparse6": (lambda: ">>sparse6<<:~~~~~~~~", "past the limit"),
+    "graph6": (lambda: ">>graph6<<~~?A????", "characters of edges"),
+    "Matrix Market": (lambda: f"%%MatrixMarket matrix coordinate\n{10**11} {10**11} 0", "past the limit"),
+    "Matrix Market array": (lambda: f"%%MatrixMarket matrix array\n{10**7} {10**7}\n1", "should have"),
+    "Pajek vertices": (lambda: f"*Vertices {10**11}\n", "past the limit"),
+    "Pajek names": (lambda: f"*Vertices {10**7}\n1 a\n", "past the limit"),
+    "Pajek matrix": (lambda: f"*Vertices {10**7}\n*Matrix\n1\n", "should have"),
+    "TSPLIB": (lambda: TSPLIB.replace(": 3", ": 20000"), "past the limit"),
+    "GEXF nesting": (lambda: "<gexf>" + "<a>" * 10**5, "nested deeper"),
+    "GEXF entities": (lambda: LAUGHS.replace("graphml", "gexf"), "entity declarations are refused"),
+    "SNDlib nesting": (lambda: "<network>" + "<a>" * 10**5, "nested deeper"),
+    "SNDlib brackets": (lambda: "NODES (\n" + "(" * 10**5, "nested deeper"),
     "exponent": (lambda: "u,v,cost\na,b,1e999999999\n", "too large"),
     "negative exponent": (lambda: "u,v,cost\na,b,1e-999999999\n", "too close to 0"),
     "digits": (lambda: '{"nodes": [{"id": %s}], "edges": []}' % ("9" * 10**5), "too large"),

@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import re
 from decimal import Decimal
 
 import pytest
@@ -114,3 +115,41 @@ def test_pace_graphs():
     assert links(read(GR, "all", cost="unit")) == [(u, v, 1) for u, v, _ in EDGES]
     with pytest.raises(twdp.InputError, match="line 5: vertex 7"):
         read(GR.replace("3 4", "3 7"), "all", cost="unit")
+
+
+@pytest.mark.parametrize(
+    ("content", "variant"),
+    [
+        (with_section("NodeWeights", "NW 0\nNW 50\nNW 0\nNW 0\n"), "node-weighted"),
+        (with_section("Extra", "NW 0\nNW 0.5\n"), "node-weighted"),
+        (with_section("MaximumDegrees", "MD 2\nMD 1\n"), "degree-constrained"),
+        (with_section("Hop Constraint", "limit 3\n"), "hop-constrained"),
+        (STP.replace("Edges 5", "Edges 5\nHopLimit 3"), "hop-constrained"),
+        (STP.replace("T 3", "G 2 3"), "group Steiner"),
+        (STP.replace("T 3", "T 3 -1.5"), "MWCS"),
+        ("SECTION Graph\nNodes 2\nE 1 2\nEND\nSECTION Terminals\nT 1 -1.5\nT 2 3\nEND\n", "MWCS"),
+        ("SECTION Graph\nNodes 2\nEND\nSECTION Coordinates\nDD 1 0 0\nDD 2 1 1\nEND\n", "Euclidean"),
+        (with_section("Edge Bounds", "B 1 2 3\n"), "seems to change the problem"),
+        (STP.replace("Demands", "Demand"), "did you mean 'demands'"),
+    ],
+    ids=range(11),
+)
+def test_variants_are_refused_by_name(content, variant):
+    with pytest.raises(twdp.InputError, match=variant):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        (with_section("Presolve", "Fixed 100\nLower 103\n"), "100 was fixed beforehand .* not included"),
+        (with_section("NodeWeights", "NW 0\nNW 0.0\n"), "is ignored"),
+        (with_section("Drawing", "G 1 2\n"), "is ignored"),
+        (STP.replace('Name "square"', 'Problem "Group Steiner"'), "holds a plain instance"),
+        (STP + STP, "after the EOF"),
+    ],
+    ids=range(5),
+)
+def test_what_leaves_the_problem_as_it_is_gets_a_note(content, note):
+    instance = read(content)
+    assert links(instance) == EDGES and re.search(note, instance.notes[0])

@@ -5,6 +5,7 @@ from typing import Any
 
 from twdp.reading.formats.markup import Markup
 from twdp.reading.formats.records import Records
+from twdp.reading.limits import MAX_NESTING
 from twdp.reading.network import Network
 from twdp.reading.source import Source
 from twdp.wording import quoted
@@ -29,6 +30,8 @@ def read_sndlib(source: Source) -> Network:
         elif depth == 1 and words and words != [")"]:
             _add(records, section, words, line)
         depth += words.count("(") - words.count(")")
+        if depth > MAX_NESTING:
+            raise source.error(f"nested deeper than the limit of {MAX_NESTING}", line)
     if depth:
         raise source.error(f"the brackets of {quoted(section)} do not match; is the file cut short?")
     return _network(records)
