@@ -11,13 +11,12 @@ from twdp.costs import Decimals, common_scale
 from twdp.errors import InputError
 from twdp.instance import Instance
 from twdp.reading import model
-from twdp.reading.columns import named, usual
-from twdp.reading.directions import firsts_of, links_of
-from twdp.reading.faults import fault_in
+from twdp.reading.columns import usual
+from twdp.reading.directions import firsts_of, join_groups, links_of, without_noise
 from twdp.reading.geo.entry import with_shapes
 from twdp.reading.geo.shares import shared
 from twdp.reading.limits import MAX_DEMAND, MAX_EDGES
-from twdp.reading.links import costs_of, existing_of, note_unused
+from twdp.reading.links import costs_of, existing_of, note_unused, refuse_faults
 from twdp.reading.network import Network
 from twdp.reading.numbers import whole_numbers
 from twdp.reading.source import Source
@@ -66,10 +65,8 @@ def assemble(
     if safe and failures == "links":
         source.note("protecting sites changes nothing without --failures sites")
     groups, which = ([], None) if risks is None else model.groups_of(network, risks)
-    for cell in filter(
-        fault_in, () if risks is None else network.columns[named(source, network.columns, risks)]
-    ):
-        raise source.error(f"{quoted(risks)}: {fault_in(cell)}")
+    if risks is not None:
+        refuse_faults(network, risks)
     if which is not None and demand.max(initial=0) > model.MAX_DEMAND_WITH_RISKS:
         raise InputError(f"with groups of links, a demand can be at most {model.MAX_DEMAND_WITH_RISKS}")
     if root is None and root_index is not None and terminals is not None and not demand[root_index]:
@@ -77,9 +74,11 @@ def assemble(
     note_unused(network)
 
     link = links_of(network, costs, built, which)
-    origin = None if link is None else firsts_of(link)
-    if link is not None and which is not None:
-        _join_groups(source, groups, which, link)
+    origin = None
+    if link is not None:
+        origin, costs = firsts_of(link), without_noise(costs, link)
+        if which is not None:
+            join_groups(source, groups, which, link)
     if copies > 1:
         origin = _copied(source, np.arange(len(built)) if origin is None else origin, copies, unpriced)
     if origin is not None:
@@ -124,20 +123,6 @@ def assemble(
     from twdp.checker.best_effort import with_feasible_demands
 
     return with_feasible_demands(instance)
-
-
-def _join_groups(
-    source: Source, groups: list[tuple[str, ...]], which: NDArray[np.intp], link: NDArray[np.intp]
-) -> None:
-    """A link fails with every group that either of its directions is in."""
-    differing = np.flatnonzero(which != which[link]).tolist()
-    for edge in differing:
-        groups.append(tuple(sorted({*groups[which[edge]], *groups[which[link[edge]]]})))
-        which[link[edge]] = len(groups) - 1
-    if differing:
-        source.note(
-            f"the two directions of {counted(len(differing), 'link')} name different groups; all count"
-        )
 
 
 def _copied(

@@ -3,7 +3,7 @@
 import re
 import sys
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,10 @@ from twdp.costs import Decimals
 from twdp.errors import InputError
 from twdp.reading.columns import plain
 from twdp.reading.network import Network
+from twdp.reading.pairing import Edges, ends_of, pairs_of, with_opposites
+from twdp.reading.source import Source
 from twdp.wording import counted, quoted
 
-Edges = NDArray[np.intp]
-
-_NOISE = 1e-9
-_NOISY_DIGITS = 10**11
-"""Nobody types a decimal of twelve digits, so only such a number is allowed to be slightly off."""
 _FEW = 20
 _ONE_WAY = {"true", "t", "yes", "y", "1", "1.0", "-1"}
 _NUMBER = re.compile(r"-?[0-9]++(?:\.[0-9]*+)?+(?:e[-+]?[0-9]{1,3})?+")
@@ -53,21 +50,21 @@ def links_of(
     if network.listed == "once":
         return None
     merges = network.listed == "twice"
-    edges = _with_opposites(network, loops=merges)
+    edges = with_opposites(network, loops=merges)
     if not merges and not len(edges):
         return None
     is_told = any(plain(name) in ("oneway", "osmid") for name in network.columns)
     has_one_way_links = len(edges) < len(network.tail) and not is_told
     edges = _two_way(network, edges)
-    places = [_ends(network, edges), *_streets(network, edges)]
+    places = [ends_of(network, edges), *_streets(network, edges)]
     keys = places if mark is None else [*places, mark[edges]]
     link, is_left = np.arange(len(network.tail)), np.ones(len(edges), np.bool_)
     for required in [keys] if hint is None else [[*keys, hint[edges]], keys]:
-        first, second = _pairs(network, edges[is_left], [key[is_left] for key in required], amounts)
+        first, second = pairs_of(network, edges[is_left], [key[is_left] for key in required], amounts)
         link[second] = first
         is_left[np.searchsorted(edges, np.concatenate([first, second]))] = False
     agreeing = int(np.count_nonzero(~is_left)) // 2
-    _, differing = _pairs(network, edges[is_left], [place[is_left] for place in places], None, loops=False)
+    _, differing = pairs_of(network, edges[is_left], [place[is_left] for place in places], None, loops=False)
     if not merges:
         _warn_of_doubles(network, agreeing, len(differing))
         return None
@@ -86,28 +83,26 @@ def firsts_of(link: Edges) -> Edges:
     return np.flatnonzero(link == np.arange(len(link)))
 
 
-def is_symmetric(network: Network) -> bool:
-    """Whether each link appears as often from u to v as from v to u."""
-    tail, head, n = network.tail, network.head, np.int64(len(network.labels))
-    return np.array_equal(np.sort(tail * n + head), np.sort(head * n + tail))
+def without_noise(costs: Decimals, link: Edges) -> Decimals:
+    """Each link's first edge gets the cost of the direction that has fewer decimals."""
+    plainer = np.flatnonzero(costs.places < costs.places[link])
+    chosen = np.arange(len(link))
+    chosen[link[plainer]] = plainer
+    return Decimals(costs.digits[chosen], costs.places[chosen])
 
 
-def _ends(network: Network, edges: Edges | slice) -> NDArray[np.int64]:
-    tail, head = network.tail[edges], network.head[edges]
-    return np.minimum(tail, head) * np.int64(len(network.labels)) + np.maximum(tail, head)
-
-
-def _with_opposites(network: Network, loops: bool) -> Edges:
-    """The edges between vertices that are joined in both directions."""
-    is_backward = network.tail > network.head
-    found = (network.tail == network.head) & loops
-    if is_backward.any():
-        ends = _ends(network, slice(None))
-        ordered = np.sort(2 * ends + is_backward)
-        both = ordered[1:][(ordered[1:] ^ ordered[:-1]) == 1] >> 1
-        if len(both):
-            found |= both[np.searchsorted(both, ends).clip(max=len(both) - 1)] == ends
-    return np.flatnonzero(found)
+def join_groups(
+    source: Source, groups: list[tuple[str, ...]], which: NDArray[np.intp], link: NDArray[np.intp]
+) -> None:
+    """A link fails with every group that either of its directions is in."""
+    differing = np.flatnonzero(which != which[link]).tolist()
+    for edge in differing:
+        groups.append(tuple(sorted({*groups[which[edge]], *groups[which[link[edge]]]})))
+        which[link[edge]] = len(groups) - 1
+    if differing:
+        source.note(
+            f"the two directions of {counted(len(differing), 'link')} name different groups; all count"
+        )
 
 
 def _two_way(network: Network, edges: Edges) -> Edges:
@@ -136,45 +131,6 @@ def _bends(line: object) -> tuple[tuple[float, float], ...]:
     numbers = [round(float(number), 7) for number in _NUMBER.findall(str(line))]
     points = tuple(zip(numbers[0::2], numbers[1::2], strict=False))[1:-1]
     return min(points, points[::-1])
-
-
-def _pairs(
-    network: Network, edges: Edges, keys: Sequence[NDArray[Any]], amounts: Decimals | None, loops: bool = True
-) -> tuple[Edges, Edges]:
-    """The earlier and the later edge of each pair. Among equal edges, the k-th meets the k-th opposite."""
-    if not len(edges):
-        return edges, edges
-    kind = _kinds(keys, None if amounts is None else Decimals(*(part[edges] for part in amounts)))
-    is_backward = network.tail[edges] > network.head[edges]
-    if loops and (is_loop := network.tail[edges] == network.head[edges]).any():
-        is_backward[is_loop] = _ranks(kind[is_loop]) % 2
-    rank = _ranks(2 * kind + is_backward)
-    order = np.argsort(kind * len(edges) + rank, kind="stable")
-    meet = np.flatnonzero((np.diff(kind[order]) == 0) & (np.diff(rank[order]) == 0))
-    return edges[order[meet]], edges[order[meet + 1]]
-
-
-def _kinds(keys: Sequence[NDArray[Any]], amounts: Decimals | None) -> NDArray[np.int64]:
-    """A number for each row, which it shares with those that have its keys and its amount."""
-    sizes = [] if amounts is None else [amounts.digits, amounts.digits / 10.0**amounts.places]
-    order = np.lexsort([*sizes, *keys])
-    is_new = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
-    if amounts is not None:
-        digits, size, is_whole = sizes[0][order], sizes[1][order], amounts.places[order] == 0
-        slack = np.where(~is_whole & (np.abs(digits) >= _NOISY_DIGITS), _NOISE * np.abs(size), 0)
-        is_new |= np.diff(size) > np.maximum(slack[1:], slack[:-1])
-        is_new |= is_whole[1:] & is_whole[:-1] & (np.diff(digits) != 0)
-    kind = np.zeros(len(order), np.int64)
-    kind[order[1:]] = np.cumsum(is_new)
-    return kind
-
-
-def _ranks(values: NDArray[np.int64]) -> Edges:
-    """For each value, how many equal ones come before it."""
-    order = np.argsort(values, kind="stable")
-    rank = np.empty(len(values), np.intp)
-    rank[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
-    return rank
 
 
 def _warn_of_doubles(network: Network, agreeing: int, differing: int) -> None:

@@ -62,7 +62,7 @@ def read_network(
 
 def _as_file(file: Any) -> File:
     """What `networkx.node_link_data` returns is read as the JSON that it stands for."""
-    if type(file) is not dict or "nodes" not in file:
+    if type(file) is not dict or file.keys().isdisjoint(("nodes", "multigraph")):
         return file
     import json
 

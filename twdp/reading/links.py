@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from twdp.costs import Decimals
 from twdp.errors import InputError
 from twdp.reading import columns
+from twdp.reading.faults import fault_in
 from twdp.reading.geography import great_circle_costs
 from twdp.reading.network import Network
 from twdp.reading.numbers import decimals_of, flags_of, is_no, is_number, whole_numbers
@@ -90,6 +91,13 @@ def _cost_column(network: Network, wanted: str | None) -> str:
         if other != name and columns.plain(other) == _PYPSA_COST:
             source.note(f"{quoted(name)} is taken as the cost; --cost {other} takes that column instead")
     return name
+
+
+def refuse_faults(network: Network, wanted: str) -> None:
+    """For a column of names, where an error would pass for one more name."""
+    for edge, cell in enumerate(network.columns[columns.named(network.source, network.columns, wanted)]):
+        if fault := fault_in(cell):
+            raise network.edge_error(edge, fault)
 
 
 def note_unused(network: Network) -> None:

@@ -21,6 +21,7 @@ from twdp.wording import quoted, suggestion
 File = str | os.PathLike[str] | IO[Any]
 """A path, "-" for standard input, or an open file."""
 
+_START = 1 << 16
 _CHUNK = 1 << 20
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _MARKS = (
@@ -73,6 +74,11 @@ class Source:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         return text
 
+    @cached_property
+    def start(self) -> str:
+        """As much of the text as tells its format, in lower case."""
+        return self.text[:_START].lower()
+
     def _decoded(self) -> str:
         encoding = _marked_encoding(self.data) or self.encoding
         try:
@@ -111,6 +117,8 @@ def load(file: File, encoding: str | None = None) -> Source:
     """Fetch a file's bytes, and unpack them if they are gzip. Any other object is only held."""
     if encoding is not None and not isinstance(encoding, str):
         raise InputError(f"encoding must be the name of a code page, not {quoted(encoding)}")
+    if file is None:
+        raise InputError("expected a path or an open file, not None")
     if not isinstance(file, str | os.PathLike):
         if not callable(getattr(file, "read", None)):
             return Source(type(file).__name__, b"", held=file)

@@ -82,17 +82,20 @@ ADMISSIBLE_PATHS (
     + '</links></networkStructure>\n<demands><demand id="D"><source>1</source><target>4</target></demand>'
     + "</demands></network>\n",
     "dimacs": "c a remark\np edge 4 4\ne 1 2 4\ne 2 3 5\ne 1 3 6\ne 3 4 7\n",
-    "dimacs with arcs": "c roads\np sp 4 8\n" + "".join(f"a {u} {v} {c}\na {v} {u} {c}\n" for u, v, c in EDGES),
-    "mtx": "%%MatrixMarket matrix coordinate real symmetric\n% a remark\n4 4 4\n2 1 4\n3 2 5e0\n3 1 6\n4 3 7\n",
-    "mtx in full": "%%MatrixMarket matrix array integer general\n4 4\n" + "\n".join("0460405065070070") + "\n",
+    "dimacs with arcs": "c roads\np sp 4 8\n"
+    + "".join(f"a {u} {v} {c}\na {v} {u} {c}\n" for u, v, c in EDGES),
+    "mtx": "%%MatrixMarket matrix coordinate real symmetric\n% note\n4 4 4\n2 1 4\n3 2 5e0\n3 1 6\n4 3 7\n",
+    "mtx in full": "%%MatrixMarket matrix array integer general\n4 4\n"
+    + "\n".join("0460405065070070")
+    + "\n",
     "metis": "% a remark\n4 4 011\n9 2 4 3 6\n9 1 4 3 5\n9 1 6 2 5 4 7\n9 3 7\n",
     "sized": "4 4\n1 2 4\n2 3 5\n1 3 6\n3 4 7\n2\n1 4\n",
-    "pajek": '*Network four\n*Vertices 4\n1 "1" 0.1 0.2 0.5\n2 "2"\n*Arcs\n*Edges\n1 2 4\n2 3 5 c Blue\n1 3 6\n'
-    + "3 4 7\n*Partition kinds\n*Vertices 4\n1\n1\n2\n2\n",
+    "pajek": '*Network four\n*Vertices 4\n1 "1" 0.1 0.2 0.5\n2 "2"\n*Arcs\n*Edges\n1 2 4\n2 3 5 c Blue\n'
+    + "1 3 6\n3 4 7\n*Partition kinds\n*Vertices 4\n1\n1\n2\n2\n",
     "pajek with a matrix": "*Vertices 4\n*Matrix\n0 4 6 0\n4 0 5 0\n6 5 0 7\n0 0 7 0\n",
     "gexf": '<gexf xmlns="http://gexf.net/1.3"><graph defaultedgetype="undirected">\n'
-    + '<attributes class="edge"><attribute id="0" title="cost"><default>7</default></attribute></attributes>\n'
-    + '<nodes><node id="9" label="all"><nodes>\n'
+    + '<attributes class="edge"><attribute id="0" title="cost"><default>7</default></attribute>\n'
+    + '</attributes><nodes><node id="9" label="all"><nodes>\n'
     + "".join(f'<node id="{v}"/>\n' for v in "1234")
     + "</nodes></node></nodes><edges>\n"
     + "".join(

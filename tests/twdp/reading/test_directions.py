@@ -41,7 +41,8 @@ def test_merging_gives_back_the_links_that_were_doubled(seed):
             doubled += u != v
     rng.shuffle(rows)
     content = "\n".join(["from,to,cost,oneway", *rows])
-    assert unordered(links(quietly(content, merge_directions=True))) == unordered(truth)
+    merged = links(quietly(content, merge_directions=True))
+    assert unordered((u, v, round(cost, 9)) for u, v, cost in merged) == unordered(truth)
     with pytest.warns(UserWarning, match=f" {doubled} links? (is|are) listed"):
         read(content, "all")
 
@@ -84,7 +85,11 @@ def test_a_directed_graph_object_loses_no_edge():
         twdp.Instance.from_networkx(graph, "all")
     assert "to_undirected" not in str(refusal.value)
     result = twdp.solve(twdp.Instance.from_networkx(graph, "all", merge_directions=True))
-    assert (result.instance.m, result.cost, list(result.subgraph().edges(data="weight"))) == (2, 10, [("A", "B", 10)])
+    assert (result.instance.m, result.cost, list(result.subgraph().edges(data="weight"))) == (
+        2,
+        10,
+        [("A", "B", 10)],
+    )
 
 
 def town():

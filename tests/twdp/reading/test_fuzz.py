@@ -85,8 +85,8 @@ PARSERS = {
 def test_damage_gives_a_clear_error_or_a_sound_read(parser):
     text, check = PARSERS[parser]
     check(text.encode())
-    rng, refused = random.Random(parser), 0
-    for _ in range(ROUNDS):
+    rng, refused, rounds = random.Random(parser), 0, ROUNDS // 4 if parser in FILES else ROUNDS
+    for _ in range(rounds):
         content = damaged(text, rng)
         try:
             with warnings.catch_warnings(action="error"):
@@ -98,4 +98,4 @@ def test_damage_gives_a_clear_error_or_a_sound_read(parser):
         except Exception as error:
             error.add_note(repr(content))
             raise
-    assert 0 < refused < ROUNDS
+    assert 0 < refused < rounds

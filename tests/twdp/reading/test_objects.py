@@ -1,7 +1,5 @@
 """DataFrames, the tables of power-system tools, and arguments of an unexpected shape."""
 
-import io
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -35,7 +33,7 @@ def test_numbers_in_a_data_frame():
     assert twdp.read(frame.assign(cost=[2**60 + 1, 1]), "all").units[0] == 2**60 + 1
     with pytest.raises(twdp.InputError, match="line 3: a link needs two ends"):
         twdp.read(frame.assign(v=[2, None]), "all")
-    with pytest.raises(twdp.InputError, match="line 2: .*the cost is missing"):
+    with pytest.raises(twdp.InputError, match=r"line 2: .*the cost is missing"):
         twdp.read(frame.assign(cost=np.float32([np.nan, 1])), "all")
 
 
@@ -129,7 +127,7 @@ def test_other_shapes_are_refused(keywords, complaint):
             make(nx.cycle_graph(3), **{"cost": "unit"} | keywords)
 
 
-@pytest.mark.parametrize("thing", [LINKS, np.eye(3), None, 3, {"a": "b"}, FRAME["cost"], io.StringIO])
+@pytest.mark.parametrize("thing", [LINKS, np.eye(3), None, 3, {"a": "b"}, FRAME["cost"]])
 def test_what_is_no_file_is_refused(thing):
     with pytest.raises(twdp.InputError, match="expected a path"):
         twdp.read(thing, "all")

@@ -26,7 +26,12 @@ def test_each_format_gives_the_same_links(form):
 @pytest.mark.parametrize(
     ("form", "old", "new", "note"),
     [
-        ("epanet", "[OPTIONS]", "[PUMPS]\n9 1 4 HEAD 1\n[OPTIONS]", "in metres; 1 pump or valve has length 0"),
+        (
+            "epanet",
+            "[OPTIONS]",
+            "[PUMPS]\n9 1 4 HEAD 1\n[OPTIONS]",
+            "in metres; 1 pump or valve has length 0",
+        ),
         ("matpower", "", "", "the 1 out of service too; without --cost, the size of its reactance"),
         ("matpower", "1];", "1];\nmpc.branch(:, 4) = 1;", "code in line 19 changes the branches"),
         ("matpower", "1];", "1];\nmpc.dcline = [1 4 1];", "DC lines"),

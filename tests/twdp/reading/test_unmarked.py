@@ -40,7 +40,9 @@ MATRICES = {
 
 
 def by_position(instance):
-    return unordered(zip(instance.tail.tolist(), instance.head.tolist(), instance.units.tolist(), strict=True))
+    return unordered(
+        zip(instance.tail.tolist(), instance.head.tolist(), instance.units.tolist(), strict=True)
+    )
 
 
 @pytest.mark.parametrize("form", MATRICES)
@@ -102,8 +104,17 @@ def test_of_two_readings_one_is_taken_and_the_other_offered(content, taken, size
 
 @pytest.mark.parametrize(
     "content",
-    ["1 2 5\n2 3 4\n1 3 7", "a,b,1\nb,c,2\nc,a,3", "1 2\n2 3\n3 1", "% sym\n% 3 3 3\n1 2\n2 3\n3 1", "e a\np e\nc a"],
+    [
+        "1 2 5\n2 3 4\n1 3 7",
+        "a,b,1\nb,c,2\nc,a,3",
+        "1 2\n2 3\n3 1",
+        "% sym\n% 3 3 3\n1 2\n2 3\n3 1",
+        "e a\np e\nc a",
+        "a,b\nx,y\nb,x",
+        "u,v,cost\n0,1,2\n1,0,3\n2,3,0",
+    ],
 )
+@pytest.mark.filterwarnings("ignore:.*both directions")
 def test_a_plain_list_is_read_without_a_word(content):
     instance = read(content, "all", cost="unit")
     assert (instance.m, instance.notes) == (3, ())

@@ -62,7 +62,9 @@ def test_calculated_and_unused_formulas_do_no_harm():
     assert links(read(unused, "all")) == [("A", "B", 3)]
 
 
-@pytest.mark.parametrize("error", ["#N/A", "#REF!", "#DIV/0!", "#NAME?", "#NV", "#¡VALOR!", "Err:502", "#####"])
+@pytest.mark.parametrize(
+    "error", ["#N/A", "#REF!", "#DIV/0!", "#NAME?", "#NV", "#¡VALOR!", "Err:502", "#####"]
+)
 @pytest.mark.parametrize("row", ["{},C,1,,", "B,{},1,,", "B,C,{},,", "B,C,1,{},", "B,C,1,,{}"])
 def test_an_exported_error_is_refused_where_it_is_used(row, error):
     content = "from,to,cost,existing,duct\nA,B,1,,x\n" + row.format(error)
@@ -75,7 +77,7 @@ def test_error_cells():
         read(workbook(HEADER, ("A", "#N/A", 1), ("#N/A", "C", 1)), "all")
     remark = "from,to,cost,remark\n#1,B,1,#N/A\n"
     assert links(read(remark, "all")) == [("#1", "B", 1)]
-    with pytest.raises(twdp.InputError, match="line 2: .*error '#N/A'"):
+    with pytest.raises(twdp.InputError, match=r"line 2: .*error '#N/A'"):
         read(remark, demands=stream("B\n#N/A\n"))
 
 
@@ -84,7 +86,11 @@ MERGES = {
     "a mark": ([HEADER, ("A", "B", 4, "yes"), ("B", "C", 5)], ["D2:D3"], [("A", "B", 0), ("B", "C", 0)]),
     "an end": ([HEADER, ("A", "B", 4), (None, "C", 5)], ["A2:A3"], [("A", "B", 4), ("A", "C", 5)]),
     "a cost": ([HEADER, ("A", "B", 4.5), ("B", "C")], ["C2:C3"], [("A", "B", 4.5), ("B", "C", 4.5)]),
-    "both ends": ([HEADER, ("A", "B", 4), (None, None, 5)], ["A2:A3", "B2:B3"], [("A", "B", 4), ("A", "B", 5)]),
+    "both ends": (
+        [HEADER, ("A", "B", 4), (None, None, 5)],
+        ["A2:A3", "B2:B3"],
+        [("A", "B", 4), ("A", "B", 5)],
+    ),
     "cost and mark": ([HEADER, ("A", "B", "existing"), PATH[1]], ["C2:D2"], [("A", "B", 0), PATH[1]]),
     "a title and totals": ([("Links",), HEADER, *PATH, ("Total", None, 9)], ["A1:D1", "A5:B5"], PATH),
     "a header of two rows": ([("Link", None, "cost"), ("from", "to"), *PATH], ["A1:B1", "C1:C2"], PATH),
@@ -105,5 +111,5 @@ def test_a_merged_cell_counts_wherever_it_is_more_than_layout(case):
 
 def test_a_second_line_of_remarks_does_not_become_a_parallel_link():
     rows = ("from", "to", "cost", "remark"), ("A", "B", 4, "wet"), (None, None, None, "steep")
-    with pytest.raises(twdp.InputError, match="line 3: .*merged with the row above"):
+    with pytest.raises(twdp.InputError, match=r"line 3: .*merged with the row above"):
         read(workbook(*rows, merged=["A2:A3", "B2:B3", "C2:C3"]), "all")

@@ -43,6 +43,7 @@ _GIS = Signs(
     member=r"\.shp$",
     text=r'\A\s*+\{(?:(?!"(?:nodes|edges|links)"\s*+:\s*+\[)[\s\S])*?"type"\s*+:\s*+'
     r'"(?:Feature(?:Collection)?|(?:Multi)?LineString)"',
+    clues=('"type"',),
     suffixes=(".geojson",),
 )
 
@@ -51,20 +52,37 @@ FORMATS = {
         "geo.entry:read_map", _GIS, ("layer", "ends", "snap", "join_crossings"), ("cost", "existing")
     ),
     "networkx": Format("graphs:read_graph", Signs(classes=("networkx.Graph",))),
-    "gexf": Format("formats.gexf:read_gexf", Signs(text=r"\A\s*+(?=<)(?s:.*?)<gexf[\s>]")),
-    "sndlib": Format("formats.utilities.sndlib:read_sndlib", Signs(roots=("network",), text=_SNDLIB)),
-    "graphml": Format("formats.graphml:read_graphml", Signs(text=r"\A\s*+<(?:\?xml|!|(?:\w+:)?graphml)")),
-    "json": Format("formats.node_link:read_node_link", Signs(text=_JSON)),
-    "stp": Format("formats.stp:read_stp", Signs(text=_STP)),
-    "gml": Format("formats.gml:read_gml", Signs(text=r'(?:^|")[ \t]*+graph\s*+\[')),
-    "gr": Format("formats.pace:read_gr", Signs(text=r"^[ \t]*+p[ \t]++tw\b", suffixes=(".gr",))),
-    "epanet": Format("formats.utilities.epanet:read_epanet", Signs(text=_EPANET)),
-    "matpower": Format("formats.utilities.matpower:read_matpower", Signs(text=_MATPOWER)),
-    "dimacs": Format("formats.research.dimacs:read_dimacs", Signs(text=_DIMACS, suffixes=(".col", ".clq"))),
-    "graph6": Format("formats.research.graph6:read_graph6", Signs(text=_GRAPH6, suffixes=(".g6", ".s6"))),
-    "mtx": Format("formats.research.matrix_market:read_matrix_market", Signs(text=_MATRIX_MARKET)),
-    "pajek": Format("formats.research.pajek:read_pajek", Signs(text=_PAJEK)),
-    "tsplib": Format("formats.research.tsplib:read_tsplib", Signs(text=_TSPLIB)),
+    "gexf": Format("formats.gexf:read_gexf", Signs(text=r"\A\s*+(?=<)(?s:.*?)<gexf[\s>]", clues=("<gexf",))),
+    "sndlib": Format(
+        "formats.utilities.sndlib:read_sndlib",
+        Signs(roots=("network",), text=_SNDLIB, clues=("?sndlib", "(")),
+    ),
+    "graphml": Format(
+        "formats.graphml:read_graphml", Signs(text=r"\A\s*+<(?:\?xml|!|(?:\w+:)?graphml)", clues=("<",))
+    ),
+    "json": Format("formats.node_link:read_node_link", Signs(text=_JSON, clues=("{", "["))),
+    "stp": Format("formats.stp:read_stp", Signs(text=_STP, clues=("33d32945", "section"))),
+    "gml": Format("formats.gml:read_gml", Signs(text=r'(?:^|")[ \t]*+graph\s*+\[', clues=("[",))),
+    "gr": Format(
+        "formats.pace:read_gr", Signs(text=r"^[ \t]*+p[ \t]++tw\b", clues=("tw",), suffixes=(".gr",))
+    ),
+    "epanet": Format("formats.utilities.epanet:read_epanet", Signs(text=_EPANET, clues=("[",))),
+    "matpower": Format("formats.utilities.matpower:read_matpower", Signs(text=_MATPOWER, clues=("=",))),
+    "dimacs": Format(
+        "formats.research.dimacs:read_dimacs",
+        Signs(text=_DIMACS, clues=("p ", "p\t"), suffixes=(".col", ".clq")),
+    ),
+    "graph6": Format(
+        "formats.research.graph6:read_graph6", Signs(text=_GRAPH6, clues=("6<<",), suffixes=(".g6", ".s6"))
+    ),
+    "mtx": Format(
+        "formats.research.matrix_market:read_matrix_market",
+        Signs(text=_MATRIX_MARKET, clues=("matrixmarket",)),
+    ),
+    "pajek": Format("formats.research.pajek:read_pajek", Signs(text=_PAJEK, clues=("*",))),
+    "tsplib": Format(
+        "formats.research.tsplib:read_tsplib", Signs(text=_TSPLIB, clues=("_section", "edge_weight_type"))
+    ),
     "metis": Format("formats.research.adjacency:read_metis", Signs(suffixes=(".metis",))),
     "adjlist": Format("formats.research.adjacency:read_adjacency_list", Signs(suffixes=(".adjlist",))),
     "sized": Format("formats.research.sized:read_sized"),

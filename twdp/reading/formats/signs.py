@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from twdp.reading.source import Source
 
-_START = 1 << 16
-_ROOT = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+>)*+<(?:[\w.-]+:)?([\w.-]++)", re.I | re.S)
+_ROOT = r"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->|<!doctype[^>\[]*+>)*+<(?:[\w.-]+:)?([\w.-]++)"
 
 
 class Signs(NamedTuple):
@@ -23,6 +22,8 @@ class Signs(NamedTuple):
     """The outermost element of XML."""
     text: str = ""
     """A pattern to search for in the start of a text, whatever the case. `^` is the start of any line."""
+    clues: tuple[str, ...] = ("",)
+    """Every match of `text` holds one of these in lower case. They spare a short run most of the patterns."""
     suffixes: tuple[str, ...] = ()
     """The end of the file's name, which counts only if the content has no sign of any format."""
 
@@ -42,9 +43,11 @@ def by_container(signs: Signs, source: Source) -> bool:
 
 
 def by_text(signs: Signs, source: Source) -> bool:
-    if signs.roots and (root := _ROOT.match(source.text, 0, _START)) and root[1].lower() in signs.roots:
+    start = source.start
+    if signs.roots and "<" in start and (root := re.match(_ROOT, start)) and root[1] in signs.roots:
         return True
-    return bool(signs.text and re.search(signs.text, source.text[:_START], re.IGNORECASE | re.MULTILINE))
+    is_possible = signs.text and any(clue in start for clue in signs.clues)
+    return bool(is_possible and re.search(signs.text, start, re.IGNORECASE | re.MULTILINE))
 
 
 def by_name(signs: Signs, source: Source) -> bool:

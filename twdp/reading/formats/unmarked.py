@@ -43,12 +43,15 @@ def read_unmarked(
         _note_choice(source, likelier[0], [*others, "table"])
         return FORMATS[likelier[0]].read(source)
     found = link_table.link_sheet(source, None, sheet)
-    if any(_heads_sites(row.cells) for row in found.rows[:_TITLE_LINES]):
-        return FORMATS["sites"].read(source, sheet=sheet)
     square = matrix.matrix_in(found.rows)
     if square is not None and square.is_sure:
         _note_choice(source, "matrix", others + ["table"] * (square.names is None))
         return matrix.network_of(source, square, found)
+    tops = [row.cells for row in found.rows[:_TITLE_LINES] if _heads_sites(row.cells)]
+    if tops and any(sum(map(is_number, row.cells)) > 1 for row in found.rows[: 2 * _TITLE_LINES]):
+        if {columns.plain(cell) for cell in tops[0][:2]} == {"x", "y"}:
+            source.note(f"x and y are taken as the places of sites{_offer(['table'])}")
+        return FORMATS["sites"].read(source, sheet=sheet)
     others += ["matrix"] * (square is not None) + ["metis"] * (source.suffix == ".graph")
     try:
         network = link_table.links_in(source, found, None)

@@ -57,6 +57,10 @@ def read_links(source: Source, ends: str | Sequence[str] | None = None, sheet: s
     return links_in(source, link_sheet(source, ends, sheet), ends)
 
 
+def heads_links(cells: list[Any]) -> bool:
+    return _Links(None).is_header(cells)
+
+
 def link_sheet(source: Source, ends: Sequence[str] | None, title: str | None) -> Sheet:
     return read_sheet(source, _Links(ends), title)
 

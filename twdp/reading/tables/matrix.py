@@ -1,18 +1,19 @@
 """A spreadsheet with a row and a column for each vertex, and the costs in its square or in one triangle."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from twdp.reading.directions import is_symmetric
 from twdp.reading.faults import fault_in
 from twdp.reading.limits import MAX_COLUMNS
 from twdp.reading.network import Network
 from twdp.reading.numbers import is_number
+from twdp.reading.pairing import is_symmetric
 from twdp.reading.source import Source
 from twdp.reading.tables.cells import Row
-from twdp.reading.tables.link_table import link_sheet
+from twdp.reading.tables.link_table import heads_links, link_sheet
 from twdp.reading.tables.table import Sheet
 from twdp.reading.vertices import Names
 from twdp.wording import counted, quoted
@@ -70,7 +71,7 @@ def _readings(rows: list[Row]) -> Iterator[Matrix]:
             order = sorted(range(len(left)), key=lambda i: above.index(texts[i]))
             yield from _square([left[i] for i in order], [inner[i] for i in order], framed=True)
     is_counting = [str(cell) for cell in top] in ([str(k + i) for i in range(len(top))] for k in (0, 1))
-    if len(top) == len(body) and (is_counting or not any(map(is_number, top))):
+    if len(top) == len(body) and (is_counting or not (any(map(is_number, top)) or heads_links(top))):
         yield from _square(top, body)
     if not any(is_number(row.cells[0]) for row in rows) and "" not in (top[0], *left):
         yield from _square([top[0], *left], [Row(line, cells[1:]) for line, cells in rows])
@@ -96,8 +97,8 @@ def _square(names: list[Any] | None, rows: list[Row], framed: bool = False) -> I
     elif widths == list(range(1, n + 1)) and not names and not all(_is_zero(row[-1]) for row in cells):
         # The lower triangle without the diagonal, whose first row is empty.
         cells, lines = [[], *cells], [lines[0], *lines]
-    elif max(widths) == n + 1 and not names and all(set(row[: i + 1]) == {""} for i, row in enumerate(cells)):
-        cells, lines = [*cells, []], [*lines, lines[-1]]
+    elif not names and _is_shifted(cells):
+        cells, lines = [*(["", *row] for row in cells), []], [*lines, lines[-1]]
     n = len(cells)
     if max(map(len, cells)) > n or (names and len(set(map(str, names))) != n):
         return
@@ -105,7 +106,7 @@ def _square(names: list[Any] | None, rows: list[Row], framed: bool = False) -> I
     diagonal = [row[i] for i, row in enumerate(cells)]
     is_hollow = all(map(_is_zero, diagonal))
     pairs = [(cells[i][j], cells[j][i]) for i in range(n) for j in range(i)]
-    is_undirected = all(a == b for a, b in pairs) or any(
+    is_undirected = all(_is_same(a, b) for a, b in pairs) or any(
         all(map(_is_zero, half)) for half in zip(*pairs, strict=True)
     )
     # A table of links has a name or a number in each of its first two cells, and as a rule one number more.
@@ -116,8 +117,15 @@ def _square(names: list[Any] | None, rows: list[Row], framed: bool = False) -> I
         yield Matrix(
             names, cells, lines, n > 3 and len(set(widths)) == 1 and not any("" in row for row in cells)
         )
-    elif max(widths) == n and (is_hollow or n > 3 or names):
+    elif max(widths) == n and n > 2 and (is_hollow or n > 3 or names):
         yield Matrix(names, cells, lines, False)
+
+
+def _is_shifted(cells: list[list[Any]]) -> bool:
+    """Whether they are an upper triangle without the diagonal, whose empty column passed for a margin."""
+    if any(row[:i] != [""] * i or len(row) <= i for i, row in enumerate(cells)):
+        return False
+    return not all(_is_zero(row[i]) for i, row in enumerate(cells))
 
 
 def network_of(source: Source, matrix: Matrix, sheet: Sheet) -> Network:
@@ -135,7 +143,8 @@ def network_of(source: Source, matrix: Matrix, sheet: Sheet) -> Network:
         source.note(f"0 stands in {counted(zeros, 'cell')} off the diagonal, and is taken as {meaning}")
     places = given if has_gaps else priced
     names = Names()
-    for name in matrix.names or ():
+    # A DataFrame without labels counts its rows from 0.
+    for name in matrix.names or range(n * (source.held is not None)):
         if fault := fault_in(name):
             raise source.error(fault)
         names[name]
@@ -162,6 +171,14 @@ def _is_absent(cell: Any) -> bool:
 
 def _is_value(cell: Any) -> bool:
     return _is_absent(cell) or is_number(cell) or fault_in(cell) is not None
+
+
+def _is_same(a: Any, b: Any) -> bool:
+    """Roughly, which is enough to tell a matrix by. The costs are compared exactly when they are read."""
+    try:
+        return a == b or math.isclose(*(float(str(cell).replace(",", ".")) for cell in (a, b)))
+    except ValueError:
+        return False
 
 
 def _is_zero(cell: Any) -> bool:

@@ -146,6 +146,7 @@ def _header_and_data(source: Source, layout: Layout, sheet: Sheet) -> tuple[Row 
         if (
             below
             and not sheet.delimiter
+            and "" in rows[index].cells
             and layout.is_header(below[0].cells)
             and layout.fit(below[0].cells) < 1
         ):
