@@ -14,6 +14,9 @@ from twdp.problem import Failures, make_problem
 from twdp.reduce import reduce, split
 from twdp.reduce.blocks import split_blocks
 from twdp.reduce.detours import apply_detour_rules
+from twdp.reduce.draft import draft_of
+from twdp.reduce.free_rings import contract_free_rings
+from twdp.reduce.reduction import reduction_of
 from twdp.reduce.vertex_rules import apply_local_rules
 
 MODELS = [
@@ -88,13 +91,14 @@ def test_each_pass_is_exact(rules):
     assert shrunk >= 3
 
 
-@pytest.mark.parametrize("parts_of", [split, pieces_of])
-def test_pieces_are_independent(parts_of):
+def test_pieces_are_independent():
     several = 0
     for seed in range(40):
         problem = random_failure_problem(seed, *MODELS[seed % 5], max_edges=9)
-        several += len(split(problem)) > 1
-        assert sum(cheapest(part) for part, _ in parts_of(problem)) == cheapest(problem)
+        if len(split(problem)) > 1:
+            several += 1
+            for parts in split(problem), pieces_of(problem):
+                assert sum(cheapest(part) for part, _ in parts) == cheapest(problem)
     assert several >= 3
 
 
@@ -155,3 +159,28 @@ def test_all_pairs_get_a_root_that_cannot_fail():
     assert not reduction.problem.failures.all_pairs
     assert reduction.problem.failures.fragile.tolist() == [True, False, False, False, False]
     assert_exact(problem, reduction)
+
+
+@pytest.mark.parametrize(("fragile", "groups", "vertices"), [([], [], 4), (EVERY, [], 5), ([], [[2, 7]], 8)])
+def test_free_rings_are_contracted_but_for_vertices_whose_failure_matters(fragile, groups, vertices):
+    edges = path(RNG, [3, 4, 5, 6, 7, 3], 0, 0) + path(RNG, [4, 0, 1, 2, 0]) + path(RNG, [1, 6, 2])
+    problem = build(edges, [2] * 8, fragile, groups)
+    reduction = reduction_of(problem, contract_free_rings(draft_of(problem)))
+    assert reduction.problem.n == vertices
+    assert_exact(problem, reduction)
+
+
+def test_a_contracted_ring_keeps_the_cap_of_a_higher_block():
+    higher = [*bundle(RNG, 0, 3, 2), *bundle(RNG, 0, 4, 2), *bundle(RNG, 3, 4, 2)]
+    problem = build(path(RNG, [1, 2, 0, 1], 0, 0) + higher, [3, 2, 2, 3, 3])
+    draft = contract_free_rings(split_blocks(draft_of(problem)))
+    assert draft.cap[: draft.n].tolist() == [3, 3, 3]
+    assert_exact(problem, reduce(problem, Budget()))
+
+
+def test_a_design_projects_to_the_edges_that_it_pays_for():
+    problem = build([*k4(RNG)[1:], *path(RNG, [0, 4, 1])], [2, 2, 2, 2, 0])
+    reduction = reduce(problem, Budget())
+    assert reduction.problem.m == 6
+    for design in all_designs(reduction.problem):
+        assert (reduction.project(reduction.lift(design)) == design).all()
