@@ -2,6 +2,9 @@
 
 const ROUTE_COLOURS = ["#7b3294", "#00b3c6", "#8c510a", "#e7298a", "#66a61e", "#222222"];
 const MOST_LISTED = 100;
+const FAILING = new Intl.ListFormat("en", { type: "disjunction" }).format(
+  ["link", model.sitesFail && (shielded.size ? "unprotected site" : "site"), model.groups.length && "group"].filter(Boolean),
+);
 
 const card = document.getElementById("details");
 const counted = (count, word) => `${count.toLocaleString("en")} ${word}${count === 1 ? "" : "s"}`;
@@ -102,7 +105,7 @@ function vertexView(v) {
     return element("li", "", key("", colour(i)), `${counted(route.links.length, "link")}${metres} to ${vertices.name[route.vertices.at(-1)]}`);
   };
   const words = areApart
-    ? `${counted(routes.length, "route")}${routes.length > 1 ? ", no two of which fail together" : ""}:`
+    ? `${counted(routes.length, "route")}${routes.length > 1 ? ` that share no ${FAILING}` : ""}:`
     : data.hasDesign
       ? `Some of these routes share a group, but one of them outlives any ${counted(demand - 1, "failure")}:`
       : "Some of these routes share a group:";

@@ -102,6 +102,15 @@ function redraw() {
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "12px system-ui, sans-serif";
 
+/** The directions in which a name could stand, first those towards which the least is drawn. */
+function sidesOf(v) {
+  const nextTo = (e) => shapes[e].at(links.tail[e] === v ? 1 : -2), from = vertexAt[v];
+  const drawn = [...linksAt(v).map(nextTo), ...sitesAt(v).map((site) => siteAt[site])];
+  const angles = drawn.map((to) => Math.atan2(to.lat - from.lat, to.lng - from.lng));
+  const ink = ([dx, dy]) => angles.reduce((sum, angle) => sum + Math.max(0, dx * Math.cos(angle) + dy * Math.sin(angle)) ** 4, 0);
+  return [[1, 0], [-1, 0], [0, 1], [0, -1]].sort((a, b) => ink(a) - ink(b));
+}
+
 /** A name beside each vertex for which there is room, in the order given. */
 function placeNames(named, obstacles) {
   const pixel = (v) => map.latLngToContainerPoint(vertexAt[v]), frame = L.bounds([0, 0], map.getSize());
@@ -110,7 +119,8 @@ function placeNames(named, obstacles) {
     const letters = [...vertices.name[v]], gap = feeders.has(v) ? 16 : 10;
     const text = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : vertices.name[v];
     const size = L.point(ruler.measureText(text).width + 2, 16);
-    for (const corner of [[gap, -8], [-gap - size.x, -8], [-size.x / 2, -gap - 16], [-size.x / 2, gap]]) {
+    for (const [dx, dy] of sidesOf(v)) {
+      const corner = [dx * gap + ((dx - 1) * size.x) / 2, -dy * gap - ((dy + 1) * size.y) / 2];
       const box = L.bounds(pixel(v).add(corner), pixel(v).add(corner).add(size));
       if (!frame.contains(box) || taken.some((other) => other.overlaps(box))) continue;
       taken.push(box);
