@@ -1,7 +1,7 @@
 """How fast layers are read and their sites attached, and how large and quick the pages are.
 
     python benchmarks/maps.py reading [LINES ...]       a generated town, with a site for every ten lines
-    python benchmarks/maps.py pages FOLDER [LINES ...]  also leaves each page and two screenshots in FOLDER
+    python benchmarks/maps.py pages FOLDER [LINES ...]  also leaves each page and its screenshots in FOLDER
     python benchmarks/maps.py example                   takes the screenshot of the walk-through again
 
 Pages need Playwright, from the `test` extra, and Chromium on the PATH.
@@ -24,6 +24,7 @@ import twdp
 from twdp.pictures.page import design_html
 
 EXAMPLE = Path(__file__).parents[1] / "docs" / "example"
+DRAWN = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 def write_town(folder: Path, count: int, kind: str) -> tuple[Path, Path]:
@@ -76,12 +77,15 @@ def opened(result: twdp.Result, path: Path, height: int = 800) -> Iterator[tuple
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         page = browser.new_page(viewport={"width": 1360, "height": height})
         page.goto(path.resolve().as_uri())
-        yield (
-            page,
-            page.evaluate("new Promise((done) => requestAnimationFrame(() => done(performance.now())))")
-            / 1000,
-        )
+        yield page, page.evaluate(f"{DRAWN}.then(() => performance.now() / 1000)")
         browser.close()
+
+
+def shown(page: Any, view: str, screenshot: Path) -> float:
+    start = page.evaluate(f"const start = performance.now(); present({view}, true); start")
+    end = page.evaluate(f"{DRAWN}.then(() => performance.now())")
+    page.screenshot(path=screenshot)
+    return (end - start) / 1000
 
 
 def pages(folder: Path, sizes: list[int]) -> None:
@@ -92,14 +96,8 @@ def pages(folder: Path, sizes: list[int]) -> None:
         path = folder / f"town{count}.html"
         with opened(twdp.solve(instance, time_limit=5), path) as (page, seconds):
             page.screenshot(path=path.with_suffix(".png"))
-            timed = """(view) => new Promise((done) => {
-                const start = performance.now();
-                present(view === "site" ? vertexView(terminals.at(-1)) : linkView(built[0]), true);
-                requestAnimationFrame(() => requestAnimationFrame(() => done((performance.now() - start) / 1000)));
-            })"""
-            site = page.evaluate(timed, "site")
-            link = page.evaluate(timed, "link")
-            page.screenshot(path=path.with_suffix(".link.png"))
+            site = shown(page, "vertexView(terminals.at(-1))", path.with_suffix(".site.png"))
+            link = shown(page, "linkView(built[0])", path.with_suffix(".link.png"))
         figures = f"{path.stat().st_size / 1e6:.1f} | {seconds:.2f} | {site:.2f} | {link:.2f}"
         print(f"{instance.m:,} | {np.count_nonzero(instance.demand):,} | {figures}", flush=True)
 

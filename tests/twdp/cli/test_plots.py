@@ -5,8 +5,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import twdp
 from twdp.instance import Coordinates
-from twdp.pictures.colours import BLUE, DARK, FAINT, RED
+from twdp.pictures.colours import BLUE, DARK, FAINT, RED, VERDICT_COLOURS
+from twdp.pictures.design import plot_design
 from twdp.pictures.layout import positions
 
 
@@ -64,3 +66,28 @@ def test_a_map_stays_whole_across_the_date_line():
         4, np.array([0, 1, 2], np.int32), np.array([1, 2, 3], np.int32), Coordinates(degrees, True)
     )
     assert np.diff(xy[:, 0]) / np.ptp(xy[:, 0]) == pytest.approx([2 / 12, 2 / 12, 8 / 12])
+
+
+def legend():
+    return [
+        text.text
+        for text in ElementTree.parse("plot.svg").find(".//{*}g[@id='legend_1']").iterfind(".//{*}text")
+    ]
+
+
+def test_the_failure_model_is_drawn(cli):
+    Path("links.csv").write_text("u,v,cost,duct\na,j,1,\nb,j,1,\nj,t,1,\nj,t,2,\nb,t,3,$x$\na,t,4,$x$\n")
+    command = "solve links.csv --terminals t --sources a,b --failures sites --protected a --risks duct --plot plot.svg"
+    assert cli(f"{command} -c 2").code == 0
+    assert legend() == ["bought", "unused", "group $x$", "demand 2", "source", "protected"]
+    assert cli(f"{command} -c 3").code == 3
+    assert {"cut site", "cut group $x$"} <= set(legend()) and drawn(RED) == 2
+
+
+def test_links_are_coloured_by_their_alternatives(cli):
+    Path("links.csv").write_text("u,v,cost\na,b,1\nb,c,1\nb,c,1\nb,c,7\nc,d,1\nc,d,2\n")
+    instance = twdp.read("links.csv", "all")
+    plot_design(twdp.solve(instance), "plot.svg", twdp.alternatives(instance))
+    assert [
+        drawn(VERDICT_COLOURS[verdict]) for verdict in ("indispensable", "always", "sometimes", "never")
+    ] == [1, 1, 2, 2]

@@ -4,26 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from twdp.errors import InputError
-from twdp.geometry import Geometry, Indices, Points, Shapes
+from twdp.geometry import Geometry, Indices, Shapes
 from twdp.instance import Coordinates
 from twdp.reading import columns
-from twdp.reading.geo.cutting import numbered, spans, spots
 from twdp.reading.geo.ends import laid, named_ends, shapes_of
-from twdp.reading.geo.gaps import note_smallest_gap
 from twdp.reading.geo.ground import Ground, settled
+from twdp.reading.geo.junctions import Links, Rank, joined_by_geometry
 from twdp.reading.geo.layers import Layer
-from twdp.reading.geo.pieces import JUNCTION, METRES, LayerNetwork, Repeated, edges_of, metre_column
-from twdp.reading.geo.topology import joined, originals
-from twdp.reading.links import costs_of, existing_of
+from twdp.reading.geo.pieces import METRES, LayerNetwork, Repeated, metre_column
+from twdp.reading.geo.topology import note_smallest_gap, originals
 from twdp.reading.network import Column, Network
-from twdp.reading.source import Source
 from twdp.wording import counted, quoted
 
 SNAP_METRES = 0.1
@@ -31,16 +27,6 @@ SNAP_METRES = 0.1
 _PRICES = ("cost", "costs", "price", "capex")
 _SPHERE_ERROR = 0.006
 """The most by which a length on a sphere, as OSMnx gives it, differs from that on the ellipsoid."""
-_STOREY_METRES = 3
-
-
-class _Links(NamedTuple):
-    shapes: Shapes
-    line: Indices
-    ends: Indices
-    spans: NDArray[np.float64] | None
-    labels: Sequence[str]
-    xy: Points
 
 
 def line_network(
@@ -63,18 +49,18 @@ def line_network(
     shapes, line = _parts(layer)
     points, ground = settled(source, shapes.points, layer.crs)
     shapes = Shapes(points, shapes.start)
-    lengths = np.bincount(line, ground.lengths(shapes), len(layer.numbers)).astype(float)
+    parts = ground.lengths(shapes)
+    lengths = np.bincount(line, parts, len(layer.numbers)).astype(float)
     rows = _rows(layer, lengths, cost)
     if named:
         links = _between_named_ends(layer, rows, ground, snap, *named)
     else:
         if count := np.count_nonzero(lengths == 0):
-            advice = "; --sites takes the points of the same file" * bool(
-                (~layer.is_line & layer.is_drawn).any()
-            )
+            has_sites = (layer.is_drawn & ~layer.is_line).any()
+            advice = "; --sites takes the points of the same file" if has_sites else ""
             source.note(f"left out, as empty or not a line: {counted(count, 'feature')}{advice}")
-        rank = _Rank(rows, lengths, cost, existing)
-        links = _joined_by_geometry(source, shapes, line, ground, snap, join_crossings, rank)
+        rank = Rank(rows, lengths, cost, existing)
+        links = joined_by_geometry(shapes, line, parts, ground, snap, join_crossings, rank)
     features = layer.numbers[links.line]
     note_smallest_gap(links.shapes, links.ends, ground, features, bool(named))
     measured = lengths[links.line] * (1 if links.spans is None else np.diff(links.spans)[:, 0])
@@ -151,92 +137,10 @@ def _agrees(column: Column, lengths: NDArray[np.float64]) -> bool:
     return stated.ndim == 1 and bool(np.isclose(stated, lengths, _SPHERE_ERROR, 0.02)[lengths > 0].all())
 
 
-class _Rank(NamedTuple):
-    rows: Network
-    lengths: NDArray[np.float64]
-    cost: str | None
-    existing: str | None
-
-    def best_first(self, line: Indices) -> Indices:
-        """The order of pieces of these lines: existing ones first, then by their cost for a metre."""
-        some = replace(edges_of(self.rows, line), source=replace(self.rows.source, notes=[]))
-        built = existing_of(some, self.existing)
-        digits, places = costs_of(some, "unit" if self.cost == "geo" else self.cost, built)[0]
-        rate = (digits / 10.0**places / self.lengths[line]).astype(np.float32)
-        return np.lexsort((rate, ~built))
-
-    def distinct(self, shapes: Shapes, line: Indices, ends: Indices, ground: Ground, snap: float) -> Indices:
-        """The best of each set of shapes that run along the same course."""
-        each = np.arange(len(line))
-        original = originals(shapes, ends, ground, snap)
-        repeats = np.flatnonzero(np.bincount(original)[original] > 1)
-        if not len(repeats):
-            return each
-        repeats = repeats[self.best_first(line[repeats])]
-        best = repeats[np.unique(original[repeats], return_index=True)[1]]
-        return np.union1d(np.setdiff1d(each, repeats), best)
-
-
-def _joined_by_geometry(
-    source: Source,
-    shapes: Shapes,
-    line: Indices,
-    ground: Ground,
-    snap: float,
-    join_crossings: bool,
-    rank: _Rank,
-) -> _Links:
-    lengths = ground.lengths(shapes)
-    before = np.cumsum(lengths) - lengths
-    before -= before[np.searchsorted(line, line)]
-    # Whole repeats go first, or each of their points would become a vertex.
-    tips = spots(shapes.points[np.column_stack([shapes.first, shapes.last]).ravel()])[0].reshape(-1, 2)
-    kept = rank.distinct(shapes, line, tips, ground, 0)
-    repeats, line, before = len(line) - len(kept), line[kept], before[kept]
-
-    shapes, points, ends = joined(shapes.taken(kept), ground, snap, join_crossings)
-    part, along = shapes.owners[points[:, 0]], ground.along(shapes)
-    line, reach = line[part], along[points] + (before - along[shapes.first])[part, None]
-    share = spans(reach, np.zeros(len(line)), rank.lengths[line])
-    share = np.where(share > 1 - 1e-7, 1, np.where(share < 1e-7, 0, share))
-    # Where several ends land close together, the bit of line between them closes on itself.
-    kept = np.flatnonzero((ends[:, 0] != ends[:, 1]) | (np.diff(reach)[:, 0] > 2 * snap))
-    if not len(kept):
-        raise source.error(f"nothing is left of the lines when ends within {snap:g} m are joined")
-    distinct = kept[rank.distinct(shapes.between(*points[kept].T), line[kept], ends[kept], ground, snap)]
-    if repeats := repeats + len(kept) - len(distinct):
-        source.note(
-            f"{counted(repeats, 'line runs', 'lines run')} along another, and only an existing or else the "
-            "cheapest one counts; --copies 2 lets a route be built twice"
-        )
-    points, (vertex, first) = points[distinct], numbered(ends[distinct].ravel())
-    at = shapes.points[points.ravel()]
-    _note_heights(source, at, vertex, first, ground)
-    labels = [f"{JUNCTION}{v}" for v in range(1, len(first) + 1)]
-    return _Links(
-        shapes.between(*points.T),
-        line[distinct],
-        vertex.reshape(-1, 2),
-        share[distinct],
-        labels,
-        at[first, :2],
-    )
-
-
-def _note_heights(source: Source, at: Points, vertex: Indices, first: Indices, ground: Ground) -> None:
-    if at.shape[1] > 2 and len(
-        steep := np.flatnonzero(np.abs(at[:, 2] - at[first[vertex], 2]) > _STOREY_METRES)
-    ):
-        source.note(
-            f"heights are ignored, so lines join at {counted(len(np.unique(vertex[steep])), 'place')} where "
-            f"theirs differ by more than {_STOREY_METRES}, such as {ground.place(at[steep[0]])}"
-        )
-
-
 def _between_named_ends(
     layer: Layer, rows: Network, ground: Ground, snap: float, labels: list[str], ends: Indices
-) -> _Links:
-    """Parallel links count separately, as in a table, unless one is the other reversed or its exact copy."""
+) -> Links:
+    """Parallel links count separately, as in a table, unless one is an exact copy of the other."""
     shapes = shapes_of(layer.geometries, layer.is_line)
     shapes, xy = laid(
         Shapes(ground.unwrapped(shapes.points), shapes.start), ends, np.full((len(labels), 2), np.nan)
@@ -259,4 +163,4 @@ def _between_named_ends(
         )
     # Directions are then settled as for a table or an OSMnx graph.
     rows.listed, rows.directed = None, bool(is_reverse.any()) and "osmid" in layer.columns
-    return _Links(shapes.taken(kept), kept, ends[kept], None, labels, xy)
+    return Links(shapes.taken(kept), kept, ends[kept], None, labels, xy)

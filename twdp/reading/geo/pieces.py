@@ -19,7 +19,7 @@ METRES = "metres"
 
 def metre_column(lengths: NDArray[np.float64]) -> Column:
     """To the millimetre. A line without a length has none."""
-    return [f"{length:.3f}" if length else None for length in lengths.tolist()]
+    return [round(length, 3) if length else None for length in lengths.tolist()]
 
 
 class Repeated(Mapping[str, Column]):

@@ -1,4 +1,4 @@
-"""Which lines join, and where: at a shared point, where one ends on another, and perhaps where they cross."""
+"""Where lines join: at a shared point, where one ends on another, or at a crossing; and where they do not."""
 
 from typing import NamedTuple
 
@@ -50,7 +50,8 @@ def _landings(index: LineIndex, spot: Indices, snap: float) -> tuple[Indices, Pl
     # a chain of short lines would fold into one point, and cost nothing.
     is_short = np.bincount(index.line, shapely.length(index.runs), lines) <= snap
     reach = components(spot.max() + 1, spot[shapes.first[is_short]], spot[shapes.last[is_short]])[spot]
-    is_new = ~np.isin(reach[ends] * lines + others, reach * lines + shapes.owners, kind="sort")
+    reached, asked = np.sort(reach * lines + shapes.owners), reach[ends] * lines + others
+    is_new = reached[np.searchsorted(reached, asked).clip(max=len(reached) - 1)] != asked
     ends, runs, others = ends[is_new], runs[is_new], others[is_new]
 
     points = shapely.points(xy[ends])
@@ -96,3 +97,45 @@ def originals(shapes: Shapes, ends: Indices, ground: Ground, snap: float) -> Ind
 def _apart(shapes: Shapes, one: Indices, other: Indices, ground: Ground) -> NDArray[np.float64]:
     a, b = (shapes.taken(lines) for lines in (one, other))
     return shapely.hausdorff_distance(*(linestrings(Shapes(ground.flat(s.points), s.start)) for s in (a, b)))
+
+
+def note_smallest_gap(
+    shapes: Shapes, ends: Indices, ground: Ground, features: NDArray[np.int64], by_name: bool
+) -> None:
+    """If the links are not all connected, say where two parts come closest, and what would join them."""
+    _, part, sizes = np.unique(
+        components(ends.max() + 1, *ends.T)[ends[:, 0]], return_inverse=True, return_counts=True
+    )
+    if len(sizes) == 1:
+        return
+    index = LineIndex(shapes, ground.flat(shapes.points))
+    rank = np.argsort(np.argsort(-sizes, kind="stable"))[part[index.line]]
+    gap, closest = np.inf, None
+    # The ranks of any two parts differ in some bit. The largest part has none set, so it never asks.
+    for bit in range((len(sizes) - 1).bit_length()):
+        asking, asked = np.flatnonzero(rank >> bit & 1), np.flatnonzero(~rank >> bit & 1)
+        if gap == 0 or not len(asking) or not len(asked):
+            continue
+        pairs, gaps = shapely.STRtree(index.runs[asked]).query_nearest(
+            index.runs[asking], None if closest is None else gap, return_distance=True, all_matches=False
+        )
+        if gaps.min(initial=np.inf) < gap:
+            gap, (i, j) = gaps.min(), pairs[:, gaps.argmin()]
+            closest = sorted([asking[i], asked[j]])
+    if closest is None:
+        return
+    bridge = (
+        shapely.get_coordinates(shapely.shortest_line(*index.runs[closest])) / ground.scale + ground.centre
+    )
+    metres = float(ground.distances(bridge[:1], bridge[1:])[0])
+    one, other = features[index.line[closest]].tolist()
+    if by_name:
+        advice = "columns name the ends, and --ends geometry joins the lines by where they lie"
+    elif gap == 0:
+        advice = "they cross without a shared point, and --join-crossings joins such lines"
+    else:
+        advice = "--snap METRES joins each end to the lines within that distance"
+    ground.source.note(
+        f"the lines fall into {len(sizes):,} separate parts; the smallest gap is {metres:.2f} m, between "
+        f"features {one} and {other} at {ground.place(bridge.mean(axis=0))}; {advice}"
+    )

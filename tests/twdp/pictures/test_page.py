@@ -1,0 +1,232 @@
+"""The page, driven in Chromium."""
+
+import os
+import shutil
+from importlib.resources import files
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+import twdp
+from tests.failures import random_instance
+from tests.twdp.reading.geo.samples import SQUARE, layer
+from twdp.alternative import Alternative
+from twdp.checker.audit import audit
+from twdp.pictures.page import design_html
+from twdp.pictures.page.content import page_data
+
+HOSTILE = [
+    "</script><script>console.error('ran')</script>",
+    "<img src=x onerror=\"console.error('ran')\">",
+    "<!-- $data ${script} \u2028 &amp; \\",
+    "__proto__",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        (pytest.fail if os.environ.get("TWDP_TEST_BROWSER") else pytest.skip)("chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        flags = "gpu", "quic", "background-networking", "component-update", "sync"
+        yield playwright.chromium.launch(
+            executable_path=program, args=[f"--disable-{flag}" for flag in flags]
+        )
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a result's page. It must request nothing and report nothing."""
+    page, path, seen = browser.new_page(viewport={"width": 1300, "height": 800}), tmp_path / "a.html", []
+    page.on("request", lambda request: request.url == path.as_uri() or seen.append(request.url))
+    page.on("console", lambda message: seen.append(message.text))
+    page.on("pageerror", lambda error: seen.append(error.stack))
+
+    def opened(result, **options):
+        path.write_text("".join(design_html(result, **options)), "utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert seen == []
+
+
+def pixel(page, u, v=None):
+    """Where a vertex is on the screen, or the middle between two."""
+    find = """(name) => {
+        const { x, y } = map.latLngToContainerPoint(vertexAt[vertices.name.indexOf(name)]);
+        return [x + map.getContainer().getBoundingClientRect().left, y];
+    }"""
+    return np.mean([page.evaluate(find, name) for name in (u, v or u)], axis=0).tolist()
+
+
+def texts(page, selector):
+    return page.locator(selector).all_text_contents()
+
+
+def town(**options):
+    """A ring with three sites, and a dead end to a fourth."""
+    lines = layer(
+        [*SQUARE, [(400, 0), (700, 0)]],
+        name=[HOSTILE[1], "b", "c", "d", "e"],
+        duct=["", "", "", "", HOSTILE[0]],
+    )
+    sites = layer([(100, -20), (-20, 200), (250, 320), (720, 0)], name=HOSTILE, demand=[2, 2, 2, 1])
+    return twdp.solve(twdp.read(lines, sites=sites, root=HOSTILE[0], risks="duct", **options))
+
+
+def test_a_planner_explores_a_design(visit):
+    page = visit(town())
+    assert "1,700" in page.inner_text("#summary") and "neither charged nor protected" in page.inner_text(
+        "#summary"
+    )
+    assert "Redistribution and use" in page.text_content("pre")
+    assert {name[:27] for name in texts(page, ".name")} == {name[:27] for name in HOSTILE}
+
+    page.mouse.click(*pixel(page, HOSTILE[1]))
+    assert texts(page, "#details h2") == [HOSTILE[1]]
+    assert sorted(texts(page, ".routes li")) == [
+        f"2 links, 300 m to {HOSTILE[0]}",
+        f"5 links, 1.10 km to {HOSTILE[0]}",
+    ]
+    page.mouse.click(*pixel(page, "junction 2", HOSTILE[3]))
+    assert texts(page, "#details h2") == ["e"] and texts(page, ".lost li") == [HOSTILE[3]]
+    page.mouse.click(*pixel(page, "junction 2", HOSTILE[0]))
+    assert texts(page, "#details h2") == [HOSTILE[1]] and "no site is cut off" in page.inner_text("#details")
+    page.mouse.click(*pixel(page, "junction 2"))
+    assert texts(page, "#details h2") == ["junction 2"] and texts(page, ".lost li") == [HOSTILE[3]]
+
+    page.get_by_role("button", name="Cost").click()
+    prices = [float(text) for text in texts(page, "tbody td:last-child")]
+    page.get_by_role("button", name="Cost").click()
+    assert prices == sorted(prices) == [float(text) for text in texts(page, "tbody td:last-child")][::-1]
+    assert (len(prices), sum(prices)) == (8, 1700)
+    page.get_by_role("button", name="Sites").click()
+    assert texts(page, "tbody td:first-child") == HOSTILE
+    page.fill("#search", "PROTO")
+    page.click("tbody tr")
+    assert texts(page, "#details h2") == [HOSTILE[3]]
+    page.get_by_role("button", name="Groups").click()
+    page.click("tbody tr")
+    assert texts(page, "#details h2") == [f"Group {HOSTILE[0]}"] and texts(page, ".lost li") == [HOSTILE[3]]
+    assert page.locator("img").count() == 0 and page.locator("script").count() == 3
+
+
+def test_the_map_pans_and_zooms(visit):
+    page = visit(town())
+    x, zoom = pixel(page, "junction 1")[0], page.evaluate("map.getZoom()")
+    page.mouse.move(900, 600)
+    page.mouse.down()
+    page.mouse.move(1000, 600, steps=3)
+    assert pixel(page, "junction 1")[0] == pytest.approx(x + 100, abs=2)
+    page.mouse.up()
+    page.evaluate("() => { window.zoomed = new Promise((done) => map.once('zoomend', () => done())); }")
+    page.get_by_role("button", name="Zoom in").click()
+    assert page.evaluate("zoomed.then(() => map.getZoom())") == zoom + 1
+
+
+def test_an_infeasible_instance_shows_its_cut(visit):
+    graph = nx.Graph(name=HOSTILE[0])
+    graph.add_edges_from([("s", "j"), ("s", "k"), ("k", "j"), ("j", "t"), ("j", "l"), ("l", "t")])
+    graph.add_edges_from([("s", "t"), ("s", "m"), ("m", "t")], duct="bridge")
+    instance = twdp.read(graph, ["t"], 3, root="s", cost="unit", failures="sites", risks="duct")
+    page = visit(twdp.solve(instance))
+    assert page.title() == HOSTILE[0] and "Infeasible" in page.inner_text("#summary")
+    assert texts(page, "#details h2") == ["t"] and texts(page, ".cut li") == [
+        "the site j",
+        "the group bridge",
+    ]
+    assert page.locator(".cross").count() == 1
+
+
+def test_a_link_shows_its_alternatives(visit):
+    link = Alternative(7, "junction 2", HOSTILE[3], 300, None, 1700, "indispensable", None, True, None, 1700)
+    page = visit(town(), alternatives=[link])
+    page.mouse.click(*pixel(page, "junction 2", HOSTILE[3]))
+    facts = dict(zip(texts(page, "#details dt"), texts(page, "#details dd"), strict=True))
+    assert [facts[key] for key in ("Verdict", "Optimum without", "Optimum with")] == [
+        "indispensable",
+        "infeasible",
+        "1,700",
+    ]
+    assert "indispensable" in page.inner_text("#legend")
+
+
+@pytest.mark.parametrize("n", [0, 1, 3])
+def test_networks_without_links(visit, n):
+    page = visit(twdp.solve(twdp.read(nx.empty_graph(n), "all", cost="unit", best_effort=True)))
+    page.mouse.click(900, 400)
+    assert texts(page, "#tabs button")[0] == "To build (0)"
+
+
+def breaks(instance, route, start):
+    """The single failures that break a route, from the definition."""
+    edges, members = set(route["edges"]), instance.risks.members.tolist() if instance.risks else []
+    sites = (
+        {*route["vertices"]} - {start, instance.root, *instance.protected}
+        if instance.failures == "sites"
+        else set()
+    )
+    if not instance.sources:
+        sites.discard(route["vertices"][-1])
+    groups = {("group", group) for edge, group in members if edge in edges}
+    return {("link", edge) for edge in edges} | {("site", v) for v in sites} | groups
+
+
+def test_clicks_agree_with_the_audit_and_the_definition(browser):
+    questions = """return {
+        link: allLinks.map((e) => cutOff([e], [])),
+        site: allVertices.map((v) => cutOff([], [v])),
+        group: model.groups.map((_, group) => cutOff(linksIn(group), [])),
+        routes: terminals.filter((v) => !feeders.has(v)).map((v) => [v, routesOf(v)]),
+    }"""
+    script = files("twdp.pictures.page").joinpath("network.js").read_text("utf-8") + questions
+    run = "([script, data]) => Function('document', script)({ getElementById: () => ({ textContent: JSON.stringify(data) }) })"
+    page, outages, detours = browser.new_page(), 0, 0
+    for seed in range(150):
+        instance = random_instance(seed, copies=1, best_effort=True)
+        # Any design that meets the demands will do, and the whole network needs no solver.
+        result = twdp.Result(instance, "feasible", "none", 0, np.ones(instance.m, np.bool_))
+        answers, report = (
+            page.evaluate(run, [script, page_data(result, None)]),
+            audit(instance, result.design),
+        )
+        expected = {(outage.kind, outage.index): sorted(report.cut_off(outage)) for outage in report.outages}
+        found = {
+            (kind, i): lost
+            for kind in ("link", "site", "group")
+            for i, lost in enumerate(answers[kind])
+            if lost
+        }
+        found = {
+            key: lost
+            for key, lost in found.items()
+            if key[0] != "site" or key[1] not in (instance.root, *instance.protected)
+        }
+        if instance.root is None and not instance.sources:
+            # Which of two equal pieces counts as cut off is a matter of taste.
+            found, expected = ({key: len(lost) for key, lost in own.items()} for own in (found, expected))
+        assert found == expected, seed
+        outages += len(found)
+        for start, answer in answers["routes"]:
+            routes = [{"vertices": route["vertices"], "edges": route["links"]} for route in answer["routes"]]
+            demand = instance.demand[start]
+            if instance.root is None and not instance.sources:
+                demand = min(demand, np.delete(instance.demand, start).max())
+            for route in routes:
+                steps = [{instance.tail[e], instance.head[e]} for e in route["edges"]]
+                assert steps == [set(route["vertices"][i : i + 2]) for i in range(len(steps))]
+                assert route["vertices"][0] == start and (
+                    not instance.sources or route["vertices"][-1] in instance.sources
+                )
+            risks = [breaks(instance, route, start) for route in routes]
+            assert len(routes) == demand if answer["areApart"] else len(routes) > demand
+            for failing in combinations(set().union(*risks), max(demand - 1, 0)) if demand else ():
+                assert any(own.isdisjoint(failing) for own in risks), seed
+            detours += not answer["areApart"]
+    assert outages > 100 and detours
