@@ -120,7 +120,7 @@ class Drawing:
                 points[:, 0], points[:, 1], (size * self.scale) ** 2, color=colour, marker=marker, label=label
             )
             outline = {"edgecolors": "white", "linewidths": 0.6 * self.scale}
-            marks.set(rasterized=self.is_dense, zorder=2 + size / 100, **outline | style)
+            marks.set(**{"rasterized": self.is_dense, "zorder": 2 + size / 100} | outline | style)
 
     def names(self, vertices: Iterable[int], labels: Sequence[Hashable]) -> None:
         """Name the vertices in order of importance, leaving out a name for which there is no room."""

@@ -97,14 +97,12 @@ def design_geojson(result: Result, routes: Routes | None = None) -> Iterator[str
         )
 
     def features() -> Iterator[str]:
-        for points, *values in zip(shapes.each(), *columns.values(), strict=True):
+        # Copies share the property "id", which GDAL would take for the feature's own if that had none.
+        for number, (points, *values) in enumerate(zip(shapes.each(), *columns.values(), strict=True)):
             points = points[:, :2] if np.isnan(points[:, 2:]).any() else points
-            line = (
-                {"type": "LineString", "coordinates": points.tolist()} if np.isfinite(points).all() else None
-            )
-            yield json.dumps(
-                {"type": "Feature", "properties": dict(zip(columns, values, strict=True)), "geometry": line}
-            )
+            line = {"type": "LineString", "coordinates": points.tolist()}
+            feature = {"type": "Feature", "id": number, "properties": dict(zip(columns, values, strict=True))}
+            yield json.dumps(feature | {"geometry": line if np.isfinite(points).all() else None})
 
     cost = cost_text(result.cost_units or 0, instance.decimals)
     yield '{\n  "type": "FeatureCollection",\n'

@@ -55,8 +55,8 @@ def test_a_geopackage_has_the_sites_and_drops(cli, town):
 
 def test_pictures_follow_the_shapes(cli, town):
     assert cli("solve streets.gpkg --terminals all --plot plot.svg").code == 0
-    paths = ElementTree.parse("plot.svg").find(".//{*}g[@id='LineCollection_1']")
-    assert sorted(path.get("d").count("L") for path in paths) == [1, 2]
+    groups = [ElementTree.parse("plot.svg").find(f".//{{*}}g[@id='LineCollection_{i}']") for i in (1, 2)]
+    assert sorted(path.get("d").count("L") for group in groups for path in group) == [1, 1, 2]
 
 
 @pytest.mark.parametrize("name", ["a.geojson", "a.gpkg"])

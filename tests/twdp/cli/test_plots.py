@@ -77,7 +77,8 @@ def legend():
 
 def test_the_failure_model_is_drawn(cli):
     Path("links.csv").write_text("u,v,cost,duct\na,j,1,\nb,j,1,\nj,t,1,\nj,t,2,\nb,t,3,$x$\na,t,4,$x$\n")
-    command = "solve links.csv --terminals t --sources a,b --failures sites --protected a --risks duct --plot plot.svg"
+    model = "--sources a,b --failures sites --protected a --risks duct"
+    command = f"solve links.csv --terminals t {model} --plot plot.svg"
     assert cli(f"{command} -c 2").code == 0
     assert legend() == ["bought", "unused", "group $x$", "demand 2", "source", "protected"]
     assert cli(f"{command} -c 3").code == 3

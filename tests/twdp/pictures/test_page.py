@@ -186,7 +186,8 @@ def test_clicks_agree_with_the_audit_and_the_definition(browser):
         routes: terminals.filter((v) => !feeders.has(v)).map((v) => [v, routesOf(v)]),
     }"""
     script = files("twdp.pictures.page").joinpath("network.js").read_text("utf-8") + questions
-    run = "([script, data]) => Function('document', script)({ getElementById: () => ({ textContent: JSON.stringify(data) }) })"
+    document = "{ getElementById: () => ({ textContent: JSON.stringify(data) }) }"
+    run = f"([script, data]) => Function('document', script)({document})"
     page, outages, detours = browser.new_page(), 0, 0
     for seed in range(150):
         instance = random_instance(seed, copies=1, best_effort=True)

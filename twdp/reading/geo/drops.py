@@ -20,7 +20,9 @@ class Finder:
     def __init__(self, sites: Sites, ground: Ground, index: LineIndex, in_metres: bool) -> None:
         self.sites, self.ground, self.index, self.in_metres = sites, ground, index, in_metres
         self.crs = parsed_crs(sites.source, sites.crs)
-        could_be = could_be_degrees(np.median(sites.xy, axis=0)[None]) or could_be_degrees(sites.xy[:, ::-1])
+        # Either way round, so that a swap is told as such. Stated degrees are believed if any site fits.
+        fits = (np.sort(np.abs(sites.xy)) <= (90, 180)).all(axis=1)
+        could_be = fits.any() if self.crs else fits.all()
         is_in_degrees = self.crs is not None and self.crs.is_geographic and could_be
         if is_in_degrees and ground.crs is None:
             raise sites.source.error(

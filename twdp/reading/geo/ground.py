@@ -130,9 +130,16 @@ class Ground:
         """In metres on a plane where lines that are straight in the layer stay so, as a GIS shows them."""
         return (points[:, :2] - self.centre) * self.scale
 
+    @cached_property
+    def _keeps_angles(self) -> bool:
+        if self.crs is None or self.crs.is_geographic:
+            return self.crs is None
+        diagonal = self.distances(self.centre[None], self.centre[None] + 0.5**0.5)
+        return bool(np.allclose(self.scale, diagonal, rtol=1e-4))
+
     def conformal(self, points: Points) -> Points:
-        """On Mercator's plane, where the nearest line is the nearest on the ground at any latitude."""
-        if self.crs is None:
+        """On a plane where the nearest line is the nearest on the ground: the layer's own, or Mercator's."""
+        if self._keeps_angles:
             return self.flat(points)
         longitude, latitude = self.degrees(points).T
         sine, eccentricity = np.sin(np.radians(latitude.clip(-89.99, 89.99))), _EARTH.es**0.5

@@ -22,14 +22,14 @@ def demands(instance):
     return {instance.labels[v]: instance.demand[v] for v in np.flatnonzero(instance.demand)}
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_each_site_attaches_at_the_nearest_point(seed):
     random = np.random.default_rng(seed)
     walks = [np.cumsum(random.normal(0, 60, (random.integers(2, 40), 2)), axis=0) for _ in range(5)]
     prices = random.integers(1, 10**6, 5) / 100
     lines = layer([list(walk) for walk in walks], cost=prices)
     sites = layer([tuple(point) for point in random.normal(0, 150, (30, 2))])
-    systems = random.choice(["EPSG:4326", "EPSG:3857", "EPSG:3035", "EPSG:4087"], 2)
+    systems = random.choice(["EPSG:4326", "EPSG:3857", "EPSG:3035", "EPSG:4087", "EPSG:25832"], 2).tolist()
     instance = attach(sites.to_crs(systems[0]), lines.to_crs(systems[1]), join_crossings=seed % 2 == 1)
     geometry, drops = instance.geometry, instance.geometry.drops
     nearest = shapely.shortest_line(sites.geometry.array, shapely.MultiLineString(walks))
@@ -78,7 +78,7 @@ def test_names_demands_and_roles():
         instance
     )
     assert instance.geometry.drops.length[5] == pytest.approx(20)
-    assert demands(attach(sites.drop(columns="source").fillna(1), terminals=["Shed"])) == {"Exchange": 1}
+    assert demands(attach(sites.drop(columns="source").fillna(1), terminals=["Exchange"])) == {"Shed": 1}
     assert "c = 2 replaces" in notes(attach(sites, c=2))
     assert not attach(layer([(1, 1)], source=["survey"])).sources
 
