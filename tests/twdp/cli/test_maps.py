@@ -8,7 +8,7 @@ import pytest
 from tests.twdp.reading.geo.samples import PLANE, layer
 
 STREETS = [[(0, 0, 1), (100, 50, 2), (200, 0, 3)], [(200, 0, 3), (200, 300, 4)], [(0, 0, 1), (200, 300, 4)]]
-FLAGS = "streets.gpkg --sites sites.gpkg --copies 2 --risks duct"
+FLAGS = "--sites sites.gpkg --copies 2 --risks duct"
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def town(cli):
 
 @pytest.mark.parametrize("name", ["design.geojson", "design.gpkg"])
 def test_a_design_keeps_shapes_and_attributes_and_is_read_back(cli, town, name):
-    assert cli(f"solve {FLAGS} -o {name}").code == 0
+    assert cli(f"solve streets.gpkg {FLAGS} -o {name}").code == 0
     links = geopandas.read_file(name, layer="links" if name.endswith("gpkg") else None)
     assert links.crs.is_geographic == name.endswith("geojson")
     assert links[["id", "u", "v", "cost", "feature"]].to_numpy().tolist() == [
@@ -38,11 +38,11 @@ def test_a_design_keeps_shapes_and_attributes_and_is_read_back(cli, town, name):
     assert links["input_ID"].isna().tolist() == [False, False, False, True] and links["risks"][3] == "a"
     drawn = links.to_crs(PLANE).get_coordinates(include_z=True).to_numpy()[-2:]
     assert drawn.ravel() == pytest.approx([200, 0, 3, 200, 150, 3.5], abs=0.01)
-    assert "4 edges costs 17.25" in cli(f"verify {FLAGS} {name}").out
-    assert cli(f"verify {FLAGS} {name} --failures sites -c 2").code == 1
+    assert "4 edges costs 17.25" in cli(f"verify streets.gpkg {name} {FLAGS}").out
+    assert cli(f"verify streets.gpkg {name} {FLAGS} --failures sites -c 2").code == 1
     for edited, message in (links[1:], "needs 2"), (links.assign(cost=1), "costs 0.75, not 1"):
         edited.to_file("edited.gpkg")
-        run = cli(f"verify {FLAGS} edited.gpkg")
+        run = cli(f"verify streets.gpkg edited.gpkg {FLAGS}")
         assert run.code == 1 and message in run.err
 
 
@@ -75,8 +75,8 @@ def test_any_network_with_coordinates(cli, name):
 def test_refusals_come_before_the_solve(cli, town):
     for command, message in (
         ("solve towns.csv --terminals all -o a.geojson", "needs coordinates"),
-        (f"solve {FLAGS} --format gpkg", "needs -o FILE"),
-        (f"solve {FLAGS} -o sites.gpkg", "it is an input file"),
+        (f"solve streets.gpkg {FLAGS} --format gpkg", "needs -o FILE"),
+        (f"solve streets.gpkg {FLAGS} -o sites.gpkg", "it is an input file"),
         ("solve towns.csv --terminals all --snap 0", "--snap applies only to"),
     ):
         run = cli(command)

@@ -1,6 +1,6 @@
 """From coordinates in any reference system to distances on the ground."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,10 +35,15 @@ def parsed_crs(source: Source, stated: object) -> CRS | None:
     return crs if is_placed else None
 
 
+@lru_cache(8)
+def _transformer(old: CRS | str, new: CRS | str) -> Transformer:
+    return Transformer.from_crs(old, new, always_xy=True)
+
+
 def transformed(source: Source, xy: Points, old: CRS | str, new: CRS | str) -> Points:
     """Infinite where a point has no place in the new system."""
     try:
-        convert = Transformer.from_crs(old, new, always_xy=True)
+        convert = _transformer(old, new)
     except ProjError as error:
         raise source.error(f"cannot convert its coordinate reference system ({error})") from None
     return np.column_stack([*convert.transform(xy[:, 0], xy[:, 1]), xy[:, 2:]])

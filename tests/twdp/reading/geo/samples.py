@@ -8,7 +8,7 @@ import shapely
 
 import twdp
 
-PLANE = "+proj=tmerc +lat_0=52 +lon_0=10 +k=1 +x_0=1000 +y_0=1000 +ellps=WGS84"
+PLANE = "+proj=tmerc +lat_0=52 +lon_0=10 +k=1 +x_0=1000 +y_0=1000 +datum=WGS84"
 SQUARE = [[(0, 0), (400, 0)], [(400, 0), (400, 300)], [(400, 300), (0, 300)], [(0, 300), (0, 0)]]
 
 

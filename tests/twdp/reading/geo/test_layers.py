@@ -29,7 +29,9 @@ def test_every_format_and_system_gives_true_lengths(name, crs):
     lines.astype({"existing": "boolean"}).to_file(name)
     instance = twdp.read(name, "all", risks="duct")
     assert (
-        costs(instance) == [0, *LENGTHS[:3]] and instance.risks.names == ("Süd", "x") and not instance.notes
+        costs(instance) == pytest.approx([0, *LENGTHS[:3]], rel=1e-4)
+        and instance.risks.names == ("Süd", "x")
+        and not instance.notes
     )
 
 

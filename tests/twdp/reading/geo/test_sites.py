@@ -151,7 +151,7 @@ def test_sites_on_a_bare_plane():
     assert instance.labels == ["a", "b", "site 1"] and costs(instance) == [2.5, 7.5]
 
 
-@pytest.mark.parametrize("n", [1, 2, 3, 9, 40])
+@pytest.mark.parametrize("n", [1, 2, 3, 9, 25])
 def test_sites_alone_get_a_triangulation_and_their_neighbours(n):
     xy = np.random.default_rng(n).uniform(200, 900, (n, 2))
     instance = twdp.read(

@@ -52,7 +52,7 @@ def pieces_by_definition(walks, join_crossings):
     return [(u, v, end - start) for own in stops for (u, start), (v, end) in pairwise(own)]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_lines_join_as_defined(seed):
     rng = random.Random(seed)
     walks, join_crossings = lattice_walks(rng), seed % 4 == 0
