@@ -44,13 +44,25 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Command(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """argparse gives up on an optional second file at the first flag, so look for it among the rest."""
+        arguments, rest = super().parse_known_args(args, namespace)
+        rest = rest[rest[:1] == ["--"] :] if len(rest) == 2 else rest
+        if getattr(arguments, "solution", "") is None and len(rest) == 1 and rest[0][:2] != "--":
+            arguments.solution = rest.pop()
+        return arguments, rest
+
+
 def build_parser() -> argparse.ArgumentParser:
     # An abbreviation that works today would break when a flag is added.
     parser = argparse.ArgumentParser(
         prog="twdp", description="Exact survivable network design.", epilog=_EXIT_CODES, allow_abbrev=False
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, parser_class=_Command
+    )
     for name, purpose in COMMANDS.items():
         module = import_module(f"twdp.cli.{name}")
         command = commands.add_parser(

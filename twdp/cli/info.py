@@ -113,6 +113,8 @@ def _demands(instance: Instance) -> dict[str, Any]:
         "demands": {demand: count for demand, count in enumerate(counts) if demand and count},
         "lowered": len(instance.lowered),
         "root": None if instance.root is None else instance.labels[instance.root],
+        "sources": [instance.labels[v] for v in instance.sources],
+        "model": instance.describe_model(),
     }
 
 
@@ -132,7 +134,13 @@ def _rows(facts: dict[str, Any], reason: str | None) -> Iterator[tuple[str, str]
         yield "terminals", _with_details(facts, "terminals", "lowered")
         levels = facts["demands"].items()
         yield "demands", ", ".join(f"{k} at {counted(count, 'vertex', 'vertices')}" for k, count in levels)
-        yield "root", "any vertex of highest demand" if facts["root"] is None else printable(facts["root"])
+        if facts["model"]:
+            yield "model", facts["model"]
+        else:
+            yield (
+                "root",
+                "any vertex of highest demand" if facts["root"] is None else printable(facts["root"]),
+            )
         yield "feasible", "yes" if reason is None else f"no: {reason}"
     else:
         yield "terminals", "none; choose with --terminals or --demands"

@@ -39,7 +39,7 @@ def test_a_saved_design_verifies_under_its_model(cli, flags, cost, kind):
     run = cli(f"solve {FLAGS} {flags} -o design.{kind} --json")
     assert (run.code, json.loads(run.out)["cost"]) == (0, cost)
     assert ("--failures sites" in run.out) == (not flags)
-    assert cli(f"verify {FLAGS.replace(' ', f' design.{kind} ', 1)} {flags}").code == 0
+    assert cli(f"verify {FLAGS} {flags} design.{kind}").code == 0
     stricter = cli(f"verify {FLAGS.replace(' ', f' design.{kind} ', 1)} --failures sites --risks duct")
     assert stricter.code == (cost != 9)
     assert cost == 9 or ("group north cuts off c" if cost == 8 else "site j cuts off c") in stricter.out
@@ -122,3 +122,10 @@ def test_cells_name_groups_as_people_write_them():
     found = ["".join(names[g] for e, g in members if e == edge) for edge in range(instance.m)]
     assert found[::2] == found[1::2] == ["ab", "7a", "7", "ab", "", "", "", "7b", "A"]
     assert instance.notes == ("graph: 'A' and 'a' count as two groups",)
+
+
+def test_info_tells_the_model(cli):
+    assert (
+        "failures of links, sites and 3 groups; sources a, b"
+        in cli(f"info {FLAGS} --failures sites --risks duct").out
+    )
