@@ -21,6 +21,7 @@ from twdp.errors import InputError, VerificationError
 
 COMMANDS = {
     "solve": "find the cheapest design that meets the demands",
+    "alternatives": "find the optimum without and with each link",
     "verify": "check a saved design against its instance",
     "info": "describe a file: sizes, columns, demands, feasibility and width",
     "decompose": "find, balance or validate a tree decomposition",

@@ -1,0 +1,110 @@
+"""`twdp alternatives`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
+
+from twdp.cli import options
+from twdp.cli.console import Exit, tell
+from twdp.errors import InputError
+
+if TYPE_CHECKING:
+    from twdp.what_if.survey import Survey
+
+_FORMATS = "csv", "json", "html"
+_ROWS_BESIDE_A_FILE = 20
+
+
+def _ids(text: str) -> list[int]:
+    items = [item.strip() for item in text.split(",")]
+    if not all(item.isdecimal() and len(item) <= 18 for item in items):
+        raise ArgumentTypeError(f"expected the ids of links, which count from 0, such as 4,17, not {text!r}")
+    return list(map(int, items))
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=options.FILE_HELP)
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="save the answers: .csv, .json, or .html for a page to click on",
+    )
+    add("--format", choices=_FORMATS, help="the format for -o; without -o, print the answers so")
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("--links", type=_ids, metavar="ID,ID,...", help="ask only about these links (default: all)")
+    options.add_plot_flag(parser)
+    group = parser.add_argument_group("solving")
+    add = group.add_argument
+    add("--time-limit", type=options.seconds, metavar="S", help="stop with proved bounds for the open links")
+    add("--memory-limit", type=options.gigabytes, metavar="GB", help="default: 70%% of what is available")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--jobs", type=options.positive_integer, metavar="N", help="solves at a time (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster, such as tcp://host:8786")
+    options.add_instance_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from twdp.cli.progress import progress
+    from twdp.writing.output import check_outputs
+
+    saved_as, printed_as = _formats(arguments)
+    options.check_standard_input(arguments.file, arguments.demands, arguments.sites)
+    options.check_plot(arguments.plot)
+    check_outputs([arguments.output, arguments.plot], [arguments.file, arguments.demands, arguments.sites])
+    instance = options.read_instance(arguments)
+
+    from twdp.bench.cluster import cluster_executor
+    from twdp.what_if.resolving import Workers
+    from twdp.what_if.survey import survey
+
+    cluster = nullcontext() if arguments.scheduler is None else cluster_executor(arguments.scheduler)
+    with cluster as executor, progress() as observer:
+        workers = Workers(arguments.jobs, executor, arguments.memory_limit)
+        found = survey(instance, arguments.links, arguments.time_limit, workers, observer)
+    # Files come first, as the reader of standard output may go away. The answers are shown even if one fails.
+    rows = None
+    try:
+        if saved_as is not None:
+            _write(found, saved_as, arguments.output)
+            rows = _ROWS_BESIDE_A_FILE
+        if arguments.plot is not None:
+            from twdp.pictures.design import plot_design
+
+            plot_design(found.result, arguments.plot, alternatives=found.alternatives())
+    finally:
+        _write(found, printed_as, None, rows)
+    if found.result.status == "infeasible":
+        tell("infeasible; --best-effort lowers the demands that cannot be met")
+        return Exit.INFEASIBLE
+    return Exit.STOPPED if found.findings.open() else Exit.DONE
+
+
+def _formats(arguments: Namespace) -> tuple[str | None, str]:
+    """The format of the output file, if there is one, and that of standard output."""
+    if arguments.output not in (None, "-"):
+        kind = arguments.format or options.format_by_extension(
+            arguments.output, _FORMATS, ", or use --format"
+        )
+        return kind, "json" if arguments.json else "table"
+    printed = arguments.format or ("json" if arguments.json or arguments.output else "table")
+    if arguments.json and printed != "json":
+        raise InputError(f"--format {printed} needs -o FILE when --json is to be printed")
+    return None, printed
+
+
+def _write(found: Survey, kind: str, path: str | None, rows: int | None = None) -> None:
+    from twdp.what_if import report
+    from twdp.writing.output import write_text
+
+    if kind == "html":
+        from twdp.pictures.page import design_html
+
+        write_text(path, design_html(found.result, alternatives=found.alternatives()))
+    elif kind == "table":
+        write_text(path, report.as_table(found, rows))
+    else:
+        write_text(path, report.as_csv(found) if kind == "csv" else report.as_json(found))

@@ -1,0 +1,50 @@
+"""What `alternatives` and `Scenario` share around their work: limits, plain solves and verified results."""
+
+import math
+
+from twdp.budget import Budget, Observer
+from twdp.checker.audit import site_caution
+from twdp.checker.shortfall import find_shortfall
+from twdp.errors import VerificationError
+from twdp.instance import Instance
+from twdp.pipeline import steps
+from twdp.pipeline.translation import bags_for, problem_of
+from twdp.problem import Design
+from twdp.result import Result
+from twdp.solver import solve_within
+from twdp.what_if.links import variant
+
+
+def budget_of(
+    time_limit: float | None, memory_limit: float | None, observer: Observer | None = None
+) -> Budget:
+    memory_bytes = None if memory_limit in (None, math.inf) else max(int(1e9 * (memory_limit or 0)), 1)
+    return Budget(time_limit, memory_bytes, 1, observer)
+
+
+def solved(instance: Instance, budget: Budget, seconds: float = math.inf, threads: int = 1) -> Result:
+    """What method auto finds within a share of the budget, unheard by its observer."""
+    share = budget.share(seconds)
+    share.observer, share.threads = Observer(), threads
+    options = steps.Options("auto", True, False, bags_for(instance, instance.decomposition))
+    return solve_within(instance, options, share)
+
+
+def verified(instance: Instance, design: Design, required: Design, optimum: int, budget: Budget) -> Result:
+    """The result for a design that the tables say costs `optimum`, less the free edges that nothing needs."""
+    kept = design & (required | instance.existing | (instance.units < 0))
+    if (design & ~kept & (instance.units == 0)).any():
+        problem, edges = problem_of(variant(instance, design, kept))
+        own, needed = design.nonzero()[0][edges[edges >= 0]], edges < 0
+        needed[edges >= 0] = kept[own]
+        needed = steps.tidied(problem, needed | True, needed, budget)
+        design = kept | (design & (instance.units > 0))
+        design[own[needed[edges >= 0]]] = True
+    if (shortfall := find_shortfall(instance, design)) is not None or instance.prices[
+        design
+    ].sum() != optimum:
+        fault = f"misses the demand of {shortfall.vertex!r}" if shortfall else "does not cost their optimum"
+        raise VerificationError(f"the design from the DP's tables {fault}; this is a fault in twdp")
+    caution = site_caution(instance, design)
+    notes = "optimum proved by treewidth DP", *([caution] if caution else [])
+    return Result(instance, "optimal", "dp", 0.0, design, optimum, notes=notes, caution=caution)

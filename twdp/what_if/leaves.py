@@ -1,0 +1,64 @@
+"""An instance as the DP needs it here: not reduced, and with one leaf for all copies of a link.
+
+The reductions keep just one optimum, at one set of costs, so they do not hold for these questions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decompositions.bags import Bags
+from twdp.budget import Budget
+from twdp.instance import Instance
+from twdp.methods.dp.estimate import Goal
+from twdp.methods.dp.plan import Plan, make_plan
+from twdp.pipeline.translation import bags_for, problem_of
+from twdp.problem import Problem
+from twdp.what_if.links import Counts, Links
+
+
+class Leaves(NamedTuple):
+    problem: Problem
+    copies: Counts
+    """Of each leaf, up to `c`, since more are of no use."""
+    of_link: NDArray[np.intp]
+    """Each link's leaf. It is −1 for a loop or a link between unfailing sources, which no design needs."""
+    bags: Bags | None
+
+    @staticmethod
+    def of(instance: Instance, links: Links) -> "Leaves":
+        problem, edges = problem_of(instance)
+        link = links.first.searchsorted(edges, "right") - 1
+        # The last copy has the link's price. The edges from sources to the root belong to no link.
+        is_leaf = (edges < 0) | (np.diff(link, append=-1) != 0)
+        link, of_link = link[is_leaf], np.full(len(links.ids), -1)
+        of_link[link[link >= 0]] = np.flatnonzero(link >= 0)
+        copies = np.append(links.copies, 1)[link].clip(max=problem.c)
+        return Leaves(
+            problem.restricted(is_leaf), copies, of_link, bags_for(instance, instance.decomposition)
+        )
+
+    def plan(self, budget: Budget, max_seconds: float, both_ways: bool = False) -> Plan | None:
+        """None if the DP does not handle the model, or would take longer than `max_seconds`."""
+        if self.problem.c == 0:
+            return None
+        supplied, goal = [self.bags] if self.bags else [], Goal(self.copies, both_ways)
+        plan = make_plan(self.problem, budget, supplied, max_seconds, goal)
+        return plan if plan is not None and plan.seconds <= max_seconds else None
+
+    def offers(self, least: Counts, most: Counts, price: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The offers of links, of which the `least` copies are paid for apart."""
+        return np.column_stack(
+            [least.clip(max=self.problem.c), most.clip(max=self.problem.c), price.clip(min=0)]
+        )
+
+    def first_offers(self, links: Links) -> NDArray[np.int64]:
+        """For all leaves, before any change."""
+        offers, has_leaf = np.tile([1, 1, 0], (self.problem.m, 1)), self.of_link >= 0
+        offers[self.of_link[has_leaf]] = self.offers(links.free, links.copies, links.price)[has_leaf]
+        return offers
+
+    def counts(self, bought: Counts, least: Counts) -> Counts:
+        """The copies of each link in a design that has `bought` of each leaf."""
+        return np.maximum(np.append(bought, 0)[self.of_link], least)

@@ -1,0 +1,198 @@
+"""The optimum without and with every link."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from fractions import Fraction
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from _twdp_runtime import clock
+from twdp.alternative import Alternative
+from twdp.budget import Budget, Observer, StopReason, usable_cores
+from twdp.checker.shortfall import find_shortfall
+from twdp.costs import cost_value
+from twdp.errors import InputError
+from twdp.instance import Instance
+from twdp.methods.dp.machine import OutOfBudget
+from twdp.methods.dp.plan import Plan, quick_seconds
+from twdp.pipeline.watchdog import supervised
+from twdp.result import Result
+from twdp.solver import check_options
+from twdp.what_if.answer import budget_of, solved, verified
+from twdp.what_if.findings import Findings
+from twdp.what_if.leaves import Leaves
+from twdp.what_if.links import Links
+from twdp.what_if.resolving import Resolver, Workers
+from twdp.what_if.tables import IMPOSSIBLE, Tables
+from twdp.wording import counted
+
+_OVERRUN = 4
+"""The tables are given up once they have taken this many times as long as solving again should."""
+_SECONDS_PER_SOLVE = 0.01
+"""At least."""
+
+
+class Survey(NamedTuple):
+    result: Result
+    """The optimum of the instance as it is."""
+    findings: Findings
+    method: str
+    seconds: float
+    stopped_by: StopReason | None
+
+    def alternatives(self) -> list[Alternative]:
+        decimals = self.result.instance.decimals
+
+        def value(units: int | Fraction) -> int | float:
+            return (
+                cost_value(units.numerator, decimals)
+                if units.denominator == 1
+                else float(units / 10**decimals)
+            )
+
+        return self.findings.alternatives(value)
+
+
+def alternatives(
+    instance: Instance,
+    *,
+    links: Iterable[int] | None = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    observer: Observer | None = None,
+) -> list[Alternative]:
+    """For each link, in input order, the exact optimum without it and with it, and what follows from the two.
+
+    On a narrow network, two passes of the DP answer for all links at once. Otherwise each link takes a solve
+    of its own, bought links first. At a limit or Ctrl-C, records that are not `exact` hold proved bounds.
+
+    Args:
+        instance: From `twdp.read` or `Instance.from_networkx`.
+        links: The ids of the links to ask about. The default is all.
+        time_limit: Seconds for all links together.
+        memory_limit: GB. The default is 70% of what is available.
+        jobs: How many solves may run at a time here. The default is one for each core.
+        executor: In place of `jobs`, where to run the solves, such as a Dask client's `get_executor()`.
+        observer: A `twdp.budget.Observer`, which hears of progress.
+
+    Raises:
+        InputError: For a bad option or an unknown id.
+
+    Examples:
+        >>> import networkx as nx, twdp
+        >>> graph = nx.Graph()
+        >>> graph.add_weighted_edges_from([("a", "b", 2), ("a", "c", 7), ("b", "c", 3), ("c", "d", 1)])
+        >>> for link in twdp.alternatives(twdp.Instance.from_networkx(graph, terminals=["a", "d"])):
+        ...     print(link.u, link.v, link.cost_without, link.cost_with, link.verdict, link.break_even)
+        a b 8 6 always 4
+        a c 6 8 never 5
+        b c 8 6 always 5
+        c d None 6 indispensable None
+    """
+    return survey(instance, links, time_limit, Workers(jobs, executor, memory_limit), observer).alternatives()
+
+
+def survey(
+    instance: Instance,
+    ids: Iterable[int] | None,
+    time_limit: float | None,
+    workers: Workers,
+    observer: Observer | None,
+) -> Survey:
+    """`alternatives`, with the optimal design and how the answers came about."""
+    check_options(instance, "auto", time_limit, workers.memory_limit, 1, False)
+    if workers.jobs is not None and workers.executor is not None:
+        raise InputError("give either jobs or an executor, whose own workers set how many run at a time")
+    if workers.jobs is not None and not (isinstance(workers.jobs, Integral) and workers.jobs >= 1):
+        raise InputError(f"jobs must be a whole number of at least 1, not {workers.jobs!r}")
+    if ids is not None and (isinstance(ids, str) or not isinstance(ids, Iterable)):
+        raise InputError(f"links must be a list of ids, not {ids!r}")
+    links = Links.of(instance)
+    asked = (
+        np.arange(len(links.ids)) if ids is None else np.unique(np.fromiter(map(links.find, ids), np.intp))
+    )
+    findings, budget = Findings(instance, links, asked), budget_of(time_limit, workers.memory_limit, observer)
+    started = clock.now()
+    result, method = supervised(lambda: _find(findings, links, workers, budget), budget)
+    return Survey(result, findings, method, clock.now() - started, budget.reason if findings.open() else None)
+
+
+def _find(findings: Findings, links: Links, workers: Workers, budget: Budget) -> tuple[Result, str]:
+    instance = findings.instance
+    budget.observer.stage("checking feasibility")
+    if (shortfall := find_shortfall(instance)) is not None:
+        findings.lower[:] = IMPOSSIBLE
+        return Result(instance, "infeasible", "auto", 0.0, shortfall=shortfall), "the checker"
+
+    budget.observer.stage("planning")
+    leaves, result = Leaves.of(instance, links), None
+    solves = len(findings.asked) / (workers.jobs or usable_cores())
+    seconds = min(
+        max(quick_seconds(leaves.problem), solves * _SECONDS_PER_SOLVE), budget.remaining / _OVERRUN
+    )
+    if (plan := leaves.plan(budget, seconds, both_ways=True)) is None:
+        # Slower tables may still pay. That depends on the time of one solve, which also gives bounds.
+        result = _solve_once(findings, links, leaves, budget)
+        if (longer := min(solves * result.seconds, budget.remaining / 2)) > seconds and findings.open():
+            plan, seconds = leaves.plan(budget, longer, both_ways=True), longer
+    if plan is not None:
+        result = _from_tables(findings, links, leaves, plan, budget.share(_OVERRUN * seconds)) or result
+        if result is not None and not findings.open():
+            return result, f"two passes of the DP at width {plan.bags.width}"
+
+    if result is None or not (result.seconds or budget.expired):
+        result = _solve_once(findings, links, leaves, budget)
+    resolver = Resolver(findings, links, max(result.seconds, _SECONDS_PER_SOLVE), budget)
+    resolver.run(workers)
+    failure = f"; one was {resolver.failure}" if resolver.failure and findings.open() else ""
+    return result, f"{counted(resolver.solves + 1, 'solve')}{failure}"
+
+
+def _learn(findings: Findings, links: Links, leaves: Leaves, result: Result) -> None:
+    assert result.design is not None and result.bound_units is not None and result.cost_units is not None
+    counts = links.counts(result.design)
+    findings.bound_all(result.bound_units)
+    findings.offer(counts, result.cost_units)
+    if result.status == "optimal":
+        # The other links cost the same, whatever becomes of one that no design needs.
+        rows = np.flatnonzero((leaves.of_link[findings.asked] < 0) | (leaves.problem.c == 0))
+        rest = result.cost_units - links.cost(counts)[findings.asked[rows], None]
+        findings.settle(rows, rest.repeat(findings.most + 1, axis=1))
+
+
+def _solve_once(findings: Findings, links: Links, leaves: Leaves, budget: Budget) -> Result:
+    budget.observer.stage("solving")
+    started, result = clock.now(), solved(findings.instance, budget, threads=usable_cores())
+    _learn(findings, links, leaves, result)
+    return replace(result, seconds=clock.now() - started)
+
+
+def _from_tables(
+    findings: Findings, links: Links, leaves: Leaves, plan: Plan, budget: Budget
+) -> Result | None:
+    """Settle as many links as the budget allows. Return the optimum, unless that was not reached."""
+    instance, paid_apart = findings.instance, links.cost(links.free)
+    rows = np.flatnonzero(leaves.of_link[findings.asked] >= 0)
+    asked, result = findings.asked[rows], None
+    try:
+        budget.observer.stage(f"DP at width {plan.bags.width}")
+        tables = Tables(leaves.problem, plan, leaves.first_offers(links), budget, both_ways=True)
+        optimum = tables.optimum(budget)
+        assert optimum is not None
+        design = links.design(leaves.counts(tables.bought(), links.free))
+        result = verified(instance, design, instance.existing, optimum + int(paid_apart.sum()), budget)
+        _learn(findings, links, leaves, result)
+        budget.observer.stage("DP from the outside")
+        tables.look_outside(leaves.of_link[asked], budget)
+    except OutOfBudget:
+        if result is None:
+            return None
+    costs, known = tables.completions(leaves.of_link[asked], findings.most)
+    others = paid_apart.sum() - paid_apart[asked, None]
+    findings.settle(rows[known], np.where(costs == IMPOSSIBLE, costs, costs + others)[known])
+    return result
