@@ -9,28 +9,35 @@ both sides slow down alike on another. `TWDP_ENGINE=plain` or `compiled` settles
 import math
 import os
 import sys
-from collections import Counter
+from collections import defaultdict
 from functools import cache
-from importlib import import_module
 
-from _twdp_runtime.jit import KERNELS, Kernel
+from _twdp_runtime import fingerprint, jit, store
 
-_IMPORT_SECONDS, _LOAD_SECONDS = 0.4, 0.02
+_IMPORT_SECONDS, _DIRECT_SECONDS, _LOAD_SECONDS = 0.6, 0.1, 0.02
 _COMPILER_SECONDS, _SECONDS_PER_BYTE = 1.0, 5e-4
 
-spent: dict[str, float] = Counter()  # type: ignore[assignment]
+spent: dict[str, float] = defaultdict(float)
 """Seconds of plain Python, by the name of the kernel that they stood in for."""
+
+
+def _start_seconds(name: str) -> float:
+    if jit.KERNELS[name].is_direct if name in jit.KERNELS else jit.avoids_numba:
+        return 0.0 if "llvmlite" in sys.modules else _DIRECT_SECONDS
+    return 0.0 if "numba" in sys.modules else _IMPORT_SECONDS
+
+
+@cache
+def _versions(name: str) -> set[str]:
+    return store.versions_of(name)
 
 
 @cache
 def _fetch_seconds(name: str) -> float:
-    from _twdp_runtime import fingerprint, store
-
-    if name not in KERNELS:
-        import_module(name.rpartition(".")[0])
-    if store.holds_some(KERNELS[name]):
-        return _LOAD_SECONDS
-    return _COMPILER_SECONDS + _SECONDS_PER_BYTE * fingerprint.of(KERNELS[name]).size
+    code = fingerprint.of(jit.named(name))
+    return (
+        _LOAD_SECONDS if code.digest in _versions(name) else _COMPILER_SECONDS + _SECONDS_PER_BYTE * code.size
+    )
 
 
 def allowance(name: str, wanted: float = math.inf, times: float = 1.0) -> float:
@@ -43,13 +50,15 @@ def allowance(name: str, wanted: float = math.inf, times: float = 1.0) -> float:
     """
     if (forced := os.environ.get("TWDP_ENGINE")) in ("plain", "compiled"):
         return wanted if forced == "plain" else 0.0
-    if name in KERNELS and KERNELS[name].signatures:
+    if name in jit.KERNELS and jit.KERNELS[name].is_loaded:
         return 0.0
-    left = _IMPORT_SECONDS * ("numba" not in sys.modules) - spent[name]
-    return wanted if wanted <= left else min(max(left + times * _fetch_seconds(name), 0.0), wanted)
+    left = _start_seconds(name) - spent[name]
+    if wanted <= left or (wanted <= left + times * _COMPILER_SECONDS and not _versions(name)):
+        return wanted
+    return min(max(left + times * _fetch_seconds(name), 0.0), wanted)
 
 
-def prefers_plain(seconds: float, kernel: Kernel | str, times: float = 1.0) -> bool:
+def prefers_plain(seconds: float, kernel: jit.Kernel | str, times: float = 1.0) -> bool:
     """Whether to spend these estimated seconds in place of calling `kernel`. A yes is put on its account."""
     name, seconds = kernel if isinstance(kernel, str) else kernel.name, max(seconds, 1e-5)
     if allowance(name, seconds, times) < seconds:

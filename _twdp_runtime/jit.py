@@ -7,7 +7,8 @@ which otherwise takes half the time of a search that passes tuples of arrays on.
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from functools import update_wrapper
+from functools import cache, update_wrapper
+from importlib import import_module
 from typing import Any
 
 from _twdp_runtime import clock
@@ -20,8 +21,18 @@ KERNELS: dict[str, "Kernel"] = {}
 watchers: list[Callable[["Kernel", Any], AbstractContextManager[object]]] = []
 """Each is entered with a kernel and argument types, while a call from Python loads or compiles them."""
 
+avoids_numba = False
+"""Whether stored kernels are called through `direct`. They then start sooner, but each call takes a few
+microseconds more, so this suits a process that runs one command."""
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _lock = threading.RLock()
+
+
+@cache
+def _direct() -> Any:
+    with clock.paused():
+        return import_module("_twdp_runtime.direct")
 
 
 class Subroutine:
@@ -64,9 +75,24 @@ class Kernel(Subroutine):
         while self.name in KERNELS:  # One factory may make several.
             self.name += "+"
         KERNELS[self.name] = self
+        self._calls: dict[Any, Function] = {}
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if self._dispatcher is None and self.is_direct and not keywords:
+            kinds = tuple(map(_direct().kind_of, arguments))
+            if call := self._calls.get(kinds) or _direct().load(self, kinds):
+                self._calls[kinds] = call
+                return call(arguments)
         return (self._dispatcher or self.dispatcher)(*arguments, **keywords)
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether a call first tries to do without Numba."""
+        return avoids_numba and "_nrt" in self.targetoptions
+
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self._calls or self.signatures)
 
     @contextmanager
     def fetching(self, signature: Any) -> Iterator[None]:
@@ -74,6 +100,13 @@ class Kernel(Subroutine):
             for watcher in watchers.copy():
                 stack.enter_context(watcher(self, signature))
             yield
+
+
+def named(name: str) -> Kernel:
+    """The kernel of this name, whose module is imported if need be."""
+    if name not in KERNELS:
+        import_module(name.partition(".<locals>")[0].rpartition(".")[0])
+    return KERNELS[name]
 
 
 @contextmanager

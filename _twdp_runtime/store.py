@@ -10,7 +10,8 @@ import re
 import stat
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,9 @@ from _twdp_runtime import fingerprint
 
 _DAY = 24 * 3600
 _KEPT_SECONDS, _KEPT_BYTES = 30 * _DAY, 300_000_000
-_OURS = re.compile(r".+-[0-9a-f]{20}-[0-9a-f]{20}\.(kernel|[0-9a-f]{12}\.draft)")
+_LONGEST_WAIT = 180
+"""Seconds. A process that holds a claim for longer has probably been suspended."""
+_OURS = re.compile(r".+-[0-9a-f]{20}-[0-9a-f]{20}\.(kernel|claim|[0-9a-f]{12}\.draft)")
 
 
 def _candidates() -> list[Path]:
@@ -43,28 +46,38 @@ def folder() -> Path | None:
     return next(filter(_is_writable, _candidates()), None)
 
 
-def _searched() -> list[Path]:
+def searched() -> list[Path]:
     """A read-only place, such as one in an image, is still read from."""
     places, last = _candidates(), folder()
     return places if last is None else places[: places.index(last) + 1]
 
 
+def _plain(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_.]", "", name)
+
+
 def _stem(kernel: Any) -> str:
-    return f"{re.sub(r'[^A-Za-z0-9_.]', '', kernel.name)}-{fingerprint.of(kernel).digest}-"
+    return f"{_plain(kernel.name)}-{fingerprint.of(kernel).digest}-"
 
 
 def name_of(kernel: Any, *variant: object) -> str:
-    """`variant` holds what only Numba can tell: its version, the processor and the argument types."""
+    """`variant` holds the rest: the compiler, the processor and the argument types."""
     return f"{_stem(kernel)}{fingerprint.digest(*variant)}.kernel"
 
 
 def holds(name: str) -> bool:
-    return any(os.path.exists(place / name) for place in _searched())
+    return any(os.path.exists(place / name) for place in searched())
 
 
-def holds_some(kernel: Any) -> bool:
-    """Whether the present code of a kernel is stored in any variant. Asking does not need Numba."""
-    return any(any(place.glob(f"{_stem(kernel)}*.kernel")) for place in _searched() if os.path.isdir(place))
+def versions_of(name: str) -> set[str]:
+    """The digests of the code for which a kernel of this name is stored, in any variant."""
+    paths = (
+        path
+        for place in searched()
+        if os.path.isdir(place)
+        for path in place.glob(f"{_plain(name)}-*.kernel")
+    )
+    return {path.name.split("-")[1] for path in paths}
 
 
 def _is_trusted(path: Path, owner: int) -> bool:
@@ -75,7 +88,7 @@ def _is_trusted(path: Path, owner: int) -> bool:
 
 
 def read(name: str) -> bytes | None:
-    for path in (place / name for place in _searched()):
+    for path in (place / name for place in searched()):
         with suppress(OSError), open(path, "rb") as file:
             status, checksum, content = os.fstat(file.fileno()), file.read(32), file.read()
             if _is_trusted(path, status.st_uid) and checksum == hashlib.sha256(content).digest():
@@ -104,6 +117,44 @@ def write(name: str, content: bytes) -> bool:
     return True
 
 
+@contextmanager
+def claim(name: str, patience: float = _LONGEST_WAIT) -> Iterator[bool]:
+    """Wait while another process makes this file, and then keep others waiting. Yields False on giving up.
+
+    This only saves work, so where files cannot be locked it does nothing.
+    """
+    with ExitStack() as stack:
+        is_free = True
+        with suppress(OSError, ImportError):
+            if place := folder():
+                import fcntl
+
+                place.mkdir(0o755, parents=True, exist_ok=True)
+                path, end = (place / name).with_suffix(".claim"), time.monotonic() + patience
+                handle = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o644)
+                stack.callback(os.close, handle)
+                while True:
+                    with suppress(BlockingIOError):
+                        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        stack.callback(_release, path)
+                        break
+                    if time.monotonic() >= end:
+                        is_free = False
+                        break
+                    time.sleep(0.05)
+        yield is_free
+
+
+def _release(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def is_claimed(name: str) -> bool:
+    with claim(name, patience=0) as is_free:
+        return not is_free
+
+
 def _clear_out(place: Path) -> None:
     """Files go by their last use, not by version, since several installations may share the folder."""
     files = []
@@ -115,7 +166,7 @@ def _clear_out(place: Path) -> None:
     for status, path in sorted(files, key=lambda file: -file[0].st_mtime):
         total += status.st_size
         if total > _KEPT_BYTES or now - status.st_mtime > (
-            _DAY if path.suffix == ".draft" else _KEPT_SECONDS
+            _KEPT_SECONDS if path.suffix == ".kernel" else _DAY
         ):
             with suppress(OSError):
                 path.unlink()

@@ -4,34 +4,25 @@ import pickle
 from contextlib import suppress
 from typing import Any
 
-import llvmlite
-import numba
-import numpy as np
 from llvmlite import binding
-from numba.core import caching, compiler, config, serialize
-from numba.core.registry import cpu_target
+from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
 
-from _twdp_runtime import store
+from _twdp_runtime import naming, store
+from _twdp_runtime.compiler import signatures
 from _twdp_runtime.compiler.linking import IS_TRIED
 
 
-def _of_type(kind: Any) -> object:
-    """Numba's name for a named tuple leaves out its module and fields."""
-    owner = getattr(kind, "instance_class", None)
-    members = [_of_type(member) for member in getattr(kind, "types", ())]
-    return str(kind), owner and (owner.__module__, getattr(owner, "_fields", ())), members
-
-
 def file_name(kernel: Any, signature: Any) -> str:
-    versions = numba.__version__, llvmlite.__version__, np.__version__
-    settings = vars(config)
-    machine = (
-        cpu_target.target_context.codegen().magic_tuple(),
-        repr(settings["OPT"]),
-        settings["BOUNDSCHECK"],
-    )
-    return store.name_of(kernel, versions, machine, [_of_type(kind) for kind in signature])
+    return naming.file_name(kernel, signatures.written(signature))
+
+
+def _packed(symbols: list[str], parts: Any) -> bytes:
+    """The first two items are all that `direct` reads, and unpickling them does not import Numba."""
+    library, description, environment, *_, others = parts
+    needs_numba = any(each.consts for each in (environment, *others)) or any("NRT_" in s for s in symbols)
+    entry = library[2][0], description.llvm_cpython_wrapper_name, description.env_name
+    return pickle.dumps((symbols, entry if IS_TRIED and not needs_numba else None, serialize.dumps(parts)))
 
 
 def _imports(library: Any) -> list[str]:
@@ -56,14 +47,13 @@ class KernelCache(caching.NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
             if content := store.read(file_name(self._kernel, signature)):
-                symbols, parts = pickle.loads(content)
+                symbols, _, parts = pickle.loads(content)
                 _provide(symbols, context)
-                return compiler.CompileResult._rebuild(context, *parts)
+                return compiler.CompileResult._rebuild(context, *pickle.loads(parts))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         with suppress(Exception):
             if not result.library.has_dynamic_globals:
                 parts = result._replace(type_annotation="")._reduce()
-                content = serialize.dumps((_imports(result.library), parts))
-                store.write(file_name(self._kernel, signature), content)
+                store.write(file_name(self._kernel, signature), _packed(_imports(result.library), parts))

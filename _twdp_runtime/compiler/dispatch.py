@@ -1,5 +1,6 @@
 """Numba's dispatcher, with this project's cache, clock and way of compiling."""
 
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from types import FunctionType
 from typing import Any
@@ -29,8 +30,14 @@ class _Dispatcher(_Base):
     def is_stored(self, signature: Any) -> bool:
         return store.holds(cache.file_name(self.kernel, signature))
 
+    def _claim(self, signature: Any) -> AbstractContextManager[object]:
+        if not isinstance(self._cache, cache.KernelCache) or tuple(signature) in self.overloads:
+            return nullcontext()
+        name = cache.file_name(self.kernel, signature)
+        return nullcontext() if store.holds(name) else store.claim(name)
+
     def compile(self, signature: Any) -> Any:
-        with clock.paused(), global_compiler_lock, linking.whole_kernels():
+        with clock.paused(), global_compiler_lock, linking.whole_kernels(), self._claim(signature):
             import_module("_twdp_runtime.compiler.instructions")
             return super().compile(signature)
 

@@ -16,7 +16,7 @@ from multiprocessing.process import BaseProcess
 
 import psutil
 
-from _twdp_runtime import warmth
+from _twdp_runtime import engine, warmth
 from twdp.bench import machine
 from twdp.bench.job import Ending, Job
 from twdp.bench.timing import measure
@@ -66,8 +66,11 @@ def run(job: Job, owner: int) -> Report:
 
 
 def _work(job: Job, sender: Connection) -> None:
+    if job.timed:
+        # A benchmark times methods as a process runs them that has long since loaded its kernels.
+        os.environ.setdefault("TWDP_ENGINE", "compiled")
     ending, was_cold = measure(job, sender.send)
-    loaded = warmth.loaded() if was_cold and _FORKS else None
+    loaded = warmth.loaded() if (was_cold or engine.spent) and _FORKS else None
     sender.send((replace(ending, peak_bytes=machine.peak_bytes()), loaded))
 
 

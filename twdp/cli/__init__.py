@@ -15,7 +15,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from twdp.cli.compiling import compile_notice
+from _twdp_runtime import jit
+from twdp.cli.compiling import compiling_as_needed
 from twdp.cli.console import Exit, tell
 from twdp.errors import InputError, VerificationError
 
@@ -29,6 +30,7 @@ COMMANDS = {
     "connectivity": "answer edge-connectivity queries along a log of changes",
     "generate": "write a seeded random instance",
     "bench": "time methods on many instances, and check that they agree",
+    "compile": "compile all inner loops now, so that no later command waits for that",
 }
 
 _EXIT_CODES = "Exit codes: 0 done, 1 failed verification, 2 bad input, 3 infeasible, 4 stopped at a limit."
@@ -80,7 +82,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _set_up_process()
     other_hook, sys.unraisablehook = sys.unraisablehook, _unraisable
     try:
-        code = _run(sys.argv[1:] if argv is None else argv)
+        code = _run(sys.argv[1:] if argv is None else argv, owns_process=argv is None)
         sys.stdout.flush()
         return code
     except InputError as error:
@@ -105,6 +107,7 @@ def _set_up_process() -> None:
     # Collecting among Numba's long-lived objects, as they load and at exit, is a third of a small solve.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    jit.avoids_numba = sys.platform == "linux"
     if sys.stdout is None:
         sys.stdout = io.StringIO()
     elif isinstance(sys.stdout, io.TextIOWrapper):
@@ -112,9 +115,9 @@ def _set_up_process() -> None:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
 
 
-def _run(argv: Sequence[str]) -> int:
+def _run(argv: Sequence[str], owns_process: bool) -> int:
     arguments = build_parser().parse_args(argv or ["--help"])
-    with warnings.catch_warnings(), compile_notice():
+    with warnings.catch_warnings(), compiling_as_needed(with_helpers=owns_process):
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         return arguments.run(arguments)
 

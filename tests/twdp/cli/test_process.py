@@ -1,8 +1,7 @@
 """What only a process of its own shows."""
 
-import json
 import os
-import shutil
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -25,23 +24,51 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"numpy", "numba", "networkx", "tqdm"}
 
 
-def test_an_install_without_any_writable_cache_folder_still_solves(tmp_path):
+def traced(command, **variables):
+    """The run of a command as users start it, and the packages that it imported."""
+    environment = {name: value for name, value in os.environ.items() if name != "TWDP_ENGINE"} | variables
+    run = python("-X", "importtime", "-m", "twdp", *shlex.split(command), env=environment, text=True)
+    assert run.returncode == 0, run.stderr[-2000:]
+    return run, {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve docs/example/links.csv --terminals all -c 2 --best-effort --routes -o {0}/design.csv",
+        "solve instances/tata.stp --failures sites --best-effort --json",
+        "solve instances/geant.stp instances/net3.stp instances/rings.stp",
+        "solve instances/geant.stp --method ilp",
+        "verify tests/released/data/geant.stp tests/released/data/geant-design.json",
+        "info instances/tata.stp",
+    ],
+)
+def test_a_first_run_on_a_small_input_needs_no_kernel(command, tmp_path):
+    _, imported = traced(command.format(tmp_path.as_posix()), TWDP_CACHE_DIR=str(tmp_path / "kernels"))
+    assert not imported & {"numba", "llvmlite", "networkx", "scipy"}
+    assert not (tmp_path / "kernels").exists()
+
+
+def test_after_compile_a_command_compiles_nothing():
+    """That no function does either, every other test shows, through the root conftest.py."""
+    traced("compile")
+    assert "nothing to do" in traced("compile")[0].stdout
+    for command in "solve instances/grid.stp --method ilp", "sparsify instances/geant.stp":
+        assert "twdp: compiling" not in traced(command, TWDP_ENGINE="compiled")[0].stderr
+    run, imported = traced("solve instances/water1000.stp --method dp")
+    assert "112888" in run.stdout and "twdp: compiling" not in run.stderr
+    assert "numba" not in imported or sys.platform != "linux"
+
+
+def test_without_any_writable_cache_folder_a_command_compiles_and_says_so(tmp_path):
     # Permissions do not stop root, so a file stands where each cache folder would be made.
-    for package in ("_twdp_runtime", "decompositions", "sparsifiers", "twdp"):
-        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-    for folder in [path.parent for path in tmp_path.rglob("__init__.py")]:
-        (folder / "__pycache__").touch()
-    blocked = str(tmp_path / "twdp" / "__pycache__")
-    environment = {name: value for name, value in os.environ.items() if not name.endswith("_CACHE_DIR")}
-    environment |= {"HOME": blocked, "XDG_CACHE_HOME": blocked, "PYTHONPATH": str(tmp_path), "NUMBA_OPT": "0"}
-    before = set(tmp_path.rglob("*"))
-    run = python(
-        "-m", "twdp", "solve", "-", "--json", cwd=tmp_path, env=environment, input=samples.STP.encode()
-    )
-    assert run.returncode == 0, run.stderr
-    assert json.loads(run.stdout)["cost"] == 16.5
-    assert run.stderr.count(b"compiling; set TWDP_CACHE_DIR") == 1
-    assert set(tmp_path.rglob("*")) == before
+    (blocked := tmp_path / "file").touch()
+    variables = dict.fromkeys(["TWDP_CACHE_DIR", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"], str(blocked))
+    command = "verify tests/released/data/geant.stp tests/released/data/geant-design.json"
+    run, _ = traced(command, TWDP_ENGINE="compiled", NUMBA_OPT="0", **variables)
+    assert "valid" in run.stdout and run.stderr.count("compiling; set TWDP_CACHE_DIR") == 1
+    refused = python("-m", "twdp", "compile", env=os.environ | variables, text=True)
+    assert refused.returncode == 2 and "TWDP_CACHE_DIR" in refused.stderr
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/stdout"), reason="there is no /dev/stdout")
