@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from twdp.cli import options
 from twdp.cli.console import Exit, tell
+from twdp.cli.several import solve_each
 from twdp.errors import InputError
 from twdp.methods import METHODS
 from twdp.writing import DESIGN_FORMATS
@@ -30,6 +31,7 @@ _EXITS = {
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=options.FILE_HELP)
     add = parser.add_argument
+    add("more", nargs="*", default=[], metavar="FILE", help="more files; each then gets one line of result")
     add(
         "-o",
         "--output",
@@ -58,9 +60,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from twdp.cli.progress import progress
     from twdp.writing.output import check_outputs
 
+    if arguments.more:
+        return solve_each(arguments, _solve, _exit_code)
     saved_as, printed_as = _formats(arguments)
     options.check_standard_input(arguments.file, arguments.demands, arguments.sites, arguments.td)
     options.check_plot(arguments.plot)
@@ -76,23 +79,7 @@ def run(arguments: Namespace) -> int:
 
         check_map(instance, kind)
 
-    from twdp.solver import solve
-
-    decomposition = None if arguments.td is None else _decomposition(arguments.td, instance)
-    endless = arguments.time_limit is None and arguments.gap is None
-    with progress(endless) as observer:
-        result = solve(
-            instance,
-            arguments.method,
-            arguments.time_limit,
-            memory_limit=arguments.memory_limit,
-            threads=arguments.threads,
-            reduce=not arguments.no_reduce,
-            decomposition=decomposition,
-            balanced=arguments.balanced,
-            observer=observer,
-            gap=arguments.gap,
-        )
+    result = _solve(instance, arguments)
     routes = result.routes() if arguments.routes and result.design is not None else None
     # Files come first, as the reader of standard output may go away. The result is shown even if one fails.
     try:
@@ -106,6 +93,31 @@ def run(arguments: Namespace) -> int:
         _write(result, routes, printed_as, None)
     if result.status == "infeasible":
         tell("--best-effort lowers the demands that cannot be met; --copies 2 lets a route be built twice")
+    return _exit_code(result)
+
+
+def _solve(instance: Instance, arguments: Namespace) -> Result:
+    from twdp.cli.progress import progress
+    from twdp.solver import solve
+
+    decomposition = None if arguments.td is None else _decomposition(arguments.td, instance)
+    endless = arguments.time_limit is None and arguments.gap is None
+    with progress(endless) as observer:
+        return solve(
+            instance,
+            arguments.method,
+            arguments.time_limit,
+            memory_limit=arguments.memory_limit,
+            threads=arguments.threads,
+            reduce=not arguments.no_reduce,
+            decomposition=decomposition,
+            balanced=arguments.balanced,
+            observer=observer,
+            gap=arguments.gap,
+        )
+
+
+def _exit_code(result: Result) -> Exit:
     return Exit.DONE if result.stopped_by == "gap limit" else _EXITS[result.status]
 
 

@@ -1,0 +1,87 @@
+"""`twdp solve` on several files: one line for each, printed as soon as it is known."""
+
+from __future__ import annotations
+
+import json
+import re
+from argparse import Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from twdp.cli import options
+from twdp.cli.console import Exit, tell_notes
+from twdp.errors import InputError, VerificationError
+from twdp.wording import counted, printable
+
+if TYPE_CHECKING:
+    from twdp.instance import Instance
+    from twdp.result import Result
+
+_FOR_ONE_FILE = "output", "format", "plot", "export", "td"
+
+
+def solve_each(
+    arguments: Namespace, solve: Callable[[Instance, Namespace], Result], exit_code: Callable[[Result], Exit]
+) -> int:
+    """A bad file does not stop the others. The exit code is the lowest of theirs that is not 0."""
+    from twdp.reading.files import read
+
+    files = [arguments.file, *arguments.more]
+    for flag in _FOR_ONE_FILE:
+        if getattr(arguments, flag) is not None:
+            raise InputError(f"--{flag} takes one instance, but {len(files)} files are given")
+    if arguments.routes and not arguments.json:
+        raise InputError("with several files, --routes needs --json")
+    if "-" in (arguments.demands, arguments.sites):
+        raise InputError("standard input can be read only once, so it cannot serve several files")
+    options.check_standard_input(*files)
+    width, codes = max(len(printable(file)) for file in files), set[Exit]()
+    for file in files:
+        result = None
+        try:
+            instance = read(file, **options.flags(arguments, options.FILE_FLAGS + options.INSTANCE_FLAGS))
+            tell_notes(f"{printable(file)}: {note}" for note in instance.notes)
+            result = solve(instance, arguments)
+            codes.add(exit_code(result))
+            line = _json(result, arguments.routes) if arguments.json else _text(result)
+        except (InputError, VerificationError, OSError) as error:
+            codes.add(Exit.FAILED_VERIFICATION if isinstance(error, VerificationError) else Exit.BAD_INPUT)
+            cause = " ".join(str(error).split())
+            line = (
+                f'"status": "error", "error": {json.dumps(cause)}}}'
+                if arguments.json
+                else f"error       {cause}"
+            )
+        start = f'{{"file": {json.dumps(file)}, ' if arguments.json else f"{printable(file):{width}}  "
+        print(start + line, flush=True)
+        if result is not None and result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+    return min(codes - {Exit.DONE}, default=Exit.DONE)
+
+
+def _json(result: Result, with_routes: bool) -> str:
+    """The members of the usual document, and its closing brace."""
+    from twdp.writing.designs import design_json
+
+    document = "".join(
+        design_json(result, result.routes() if with_routes and result.design is not None else None)
+    )
+    return re.sub(r"\n *", " ", document).strip().removeprefix("{ ")
+
+
+def _text(result: Result) -> str:
+    from twdp.costs import cost_text
+
+    instance, facts = result.instance, []
+    if result.cost_units is not None:
+        facts.append(f"cost {cost_text(result.cost_units, instance.decimals)}")
+    if result.status != "optimal" and result.bound_units is not None:
+        facts += (
+            f"bound {cost_text(result.bound_units, instance.decimals)}",
+            f"stopped by the {result.stopped_by}",
+        )
+    if result.shortfall is not None:
+        facts.append(" ".join(result.shortfall.explain(instance).split()))
+    if instance.lowered:
+        facts.append(f"{counted(len(instance.lowered), 'demand')} lowered")
+    return f"{result.status:10}  {', '.join(facts)}, {result.seconds:.2f} s"
