@@ -29,11 +29,11 @@ def _text(kind: Any) -> str:
             axes[-(kind.layout == "C")] = "::1"
         array = f"{_text(kind.dtype)}[{','.join(axes)}]"
         return array if kind.mutable else f"readonly({array})"
-    if isinstance(kind, types.BaseNamedTuple):
+    if isinstance(kind, types.NamedTuple | types.NamedUniTuple):
         owner = kind.instance_class
         fields = (f"{field}={_text(member)}" for field, member in zip(kind.fields, kind.types, strict=True))
         return f"named('{owner.__module__}.{owner.__name__}', {', '.join(fields)})"
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, types.Tuple | types.UniTuple):
         return f"unnamed({written(kind.types)})"
     if isinstance(kind, types.Omitted):
         return f"omitted({kind.value!r})"

@@ -1,12 +1,13 @@
 """The choice between plain Python and kernels."""
 
 import sys
+import time
 from collections import defaultdict
 
 import numpy as np
 import pytest
 
-from _twdp_runtime import engine, jit
+from _twdp_runtime import clock, engine, jit
 
 
 @pytest.fixture
@@ -47,3 +48,9 @@ def test_the_environment_settles_the_choice(doubled, either_engine):
     assert (
         engine.prefers_plain(0.0, doubled) == engine.prefers_plain(1e6, doubled) == (either_engine == "plain")
     )
+
+
+def test_the_clock_stands_still_while_a_kernel_compiles(doubled):
+    wall, counted = time.perf_counter(), clock.now()
+    doubled(1.5)
+    assert clock.now() - counted < (time.perf_counter() - wall) / 2

@@ -5,9 +5,9 @@ import sys
 import time
 
 import pytest
-from numba.core.compiler_lock import global_compiler_lock
 
 import twdp
+from _twdp_runtime import clock
 from tests.twdp.bench.samples import PATIENCE, small
 from twdp.bench import host, timing
 from twdp.bench.job import Job, Settings
@@ -70,7 +70,7 @@ def measured(monkeypatch):
         def solve(instance, **_):
             compiling, running = pending.pop(0)
             if compiling:
-                with global_compiler_lock:
+                with clock.paused():
                     now[0] += compiling
             now[0] += running
             return twdp.Result(instance, "unknown", "dp", 0.0)
