@@ -45,6 +45,8 @@ def read_network(
     if decimal is not None and str(decimal) not in _DECIMAL_MARKS:
         raise InputError(f"decimal must be 'point' or 'comma', not {quoted(decimal)}")
     source = load(_as_file(file), encoding)
+    if source.held is None and not source.data:
+        raise source.error("the file is empty")
     known = _format(source, input_format)
     options = {name: value for name, value in options.items() if value is not None and value is not False}
     for name in sorted(options.keys() - known.options)[:1]:

@@ -27,6 +27,7 @@ MATRICES = {
     "named, under a title": "Distances\nkm,A,B,C\nA,0,2,9\nB,2,0,4\nC,9,4,0",
     "named, without a corner": "A B C\nA 0 2 9\nB 2 0 4\nC 9 4 0",
     "named in another order": ",A,B,C\nC,9,4,0\nA,0,2,9\nB,2,0,4",
+    "named in another case": ",a,b,c\nA,0,2,9\nB,2,0,4\nC,9,4,0",
     "named above": "A,B,C\n0,2,9\n2,0,4\n9,4,0",
     "named on the left": "A,0,2,9\nB,2,0,4\nC,9,4,0",
     "named lower": ",A,B,C\nA\nB,2\nC,9,4",
@@ -52,6 +53,14 @@ def test_each_form_of_a_matrix_gives_the_same_links(form):
     assert not form.startswith("named") or instance.labels == ["A", "B", "C"]
 
 
+def test_numbers_in_the_first_row_are_names_only_beside_a_corner_that_is_no_cost():
+    assert read(",1,5,7\n1,,2,9\n5,2,,4\n7,9,4,", "all").n == 4
+    assert "a word in the corner" in read("0,1,5,7\n1,0,2,9\n5,2,0,4\n7,9,4,0", "all").notes[-1]
+    assert read(",2.5,9,1\n2.5,0,4,3\n9,4,0,7\n1,3,7,0", "all").n == 4
+    for corner in "", "bus":
+        assert read(f"{corner},1,5,7\n1,0,2,9\n5,2,0,4\n7,9,4,0", "all").labels == ["1", "5", "7"]
+
+
 def test_zero_is_no_link_unless_something_else_says_that():
     sparse = read("0,2,0,1\n2,0,4,0\n0,4,0,3\n1,0,3,0", "all")
     assert sparse.m == 4 and "no link" in sparse.notes[-1]
@@ -66,7 +75,7 @@ def test_zero_is_no_link_unless_something_else_says_that():
         ("0,1,2,3\n4,0,5,6\n7,8,0,9\n1,2,3,0", "directions differ"),
         (",A,B,C\nA,0,2,9\nB,2,0,0\nC,0,4,0", "directed"),
         (",A,B,C\nA,0,2,9\nB,2,0,#N/A\nC,9,4,0", "error '#N/A'"),
-        (",A,B,C\nA,0,2,9\nB,2,0,4\nD,9,4,0", "ends"),
+        (",A,B,C\nA,0,2,9\nB,2,0,4\nD,9,4,0", "'D' heads no column"),
     ],
 )
 def test_a_matrix_that_is_no_undirected_network_is_refused(content, complaint):
@@ -110,6 +119,8 @@ def test_of_two_readings_one_is_taken_and_the_other_offered(content, taken, size
         "1 2\n2 3\n3 1",
         "% sym\n% 3 3 3\n1 2\n2 3\n3 1",
         "e a\np e\nc a",
+        "0 1\n0 2\n1 2",
+        "0 1\n2 0\n1 2",
         "a,b\nx,y\nb,x",
         "u,v,cost\n0,1,2\n1,0,3\n2,3,0",
     ],

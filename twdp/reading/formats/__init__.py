@@ -77,7 +77,7 @@ FORMATS = {
     ),
     "mtx": Format(
         "formats.research.matrix_market:read_matrix_market",
-        Signs(text=_MATRIX_MARKET, clues=("matrixmarket",)),
+        Signs(text=_MATRIX_MARKET, clues=("matrixmarket",), suffixes=(".mtx",)),
     ),
     "pajek": Format("formats.research.pajek:read_pajek", Signs(text=_PAJEK, clues=("*",))),
     "tsplib": Format(

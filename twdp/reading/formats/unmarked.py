@@ -15,7 +15,7 @@ from twdp.reading.geography import COORDINATE_NAMES
 from twdp.reading.network import Network
 from twdp.reading.numbers import is_number
 from twdp.reading.source import Source
-from twdp.reading.tables import link_table, matrix
+from twdp.reading.tables import link_table, matrix, squares
 
 _SAMPLE_LINES = 200
 _TITLE_LINES = 5
@@ -43,7 +43,7 @@ def read_unmarked(
         _note_choice(source, likelier[0], [*others, "table"])
         return FORMATS[likelier[0]].read(source)
     found = link_table.link_sheet(source, None, sheet)
-    square = matrix.matrix_in(found.rows)
+    square = squares.matrix_in(found.rows)
     if square is not None and square.is_sure:
         _note_choice(source, "matrix", others + ["table"] * (square.names is None))
         return matrix.network_of(source, square, found)

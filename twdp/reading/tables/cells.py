@@ -9,11 +9,10 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from twdp.errors import InputError
-from twdp.reading.faults import Fault, fault_in
+from twdp.reading.faults import fault_in
 from twdp.reading.limits import MAX_COLUMNS, max_unpacked
 from twdp.reading.numbers import is_number
 from twdp.reading.source import Source
-from twdp.wording import quoted
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
@@ -122,7 +121,7 @@ def _check_archive(source: Source, archive: "ZipFile") -> None:
 
 
 def _sheets(source: Source, archive: "ZipFile") -> Iterator[tuple[str, list[Row]]]:
-    from twdp.reading.tables.workbook import fill_merged, mark_formulas
+    from twdp.reading.tables.workbook import fill_merged, mark_errors, mark_formulas
 
     try:
         import openpyxl
@@ -136,6 +135,7 @@ def _sheets(source: Source, archive: "ZipFile") -> Iterator[tuple[str, list[Row]
     for sheet in openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True).worksheets:
         cells, sheet_xml = dict(_sheet_rows(source, sheet)), text(sheet._worksheet_path)
         mark_formulas(source, cells, sheet_xml, book_xml)
+        mark_errors(cells, sheet_xml)
         fill_merged(source, cells, sheet_xml)
         yield sheet.title, [row for line in sorted(cells) if (row := _row(source, line, cells[line]))]
 
@@ -143,15 +143,11 @@ def _sheets(source: Source, archive: "ZipFile") -> Iterator[tuple[str, list[Row]
 def _sheet_rows(source: Source, sheet: Any) -> Iterator[Row]:
     # The stated dimensions may be wrong, or pad every row with thousands of empty cells.
     sheet.reset_dimensions()
-    for line, cells in enumerate(sheet.iter_rows(), 1):
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         if line > _EXCEL_ROWS:
             raise source.error(f"more rows than Excel's limit of {_EXCEL_ROWS:,}")
-        if row := _row(source, line, [_error(c) if c.data_type == "e" else _cell(c.value) for c in cells]):
+        if row := _row(source, line, [_cell(value) for value in values]):
             yield row
-
-
-def _error(cell: Any) -> Fault:
-    return Fault(f"cell {cell.coordinate} holds the error {quoted(cell.value)}; mend its formula")
 
 
 def frame_rows(source: Source) -> tuple[list[Row], bool]:

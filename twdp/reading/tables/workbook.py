@@ -1,4 +1,4 @@
-"""What the values that openpyxl streams from a sheet do not show: uncalculated formulas, and merged cells."""
+"""What the values that openpyxl streams from a sheet hide: formulas without values, errors, merged cells."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -8,6 +8,7 @@ from typing import Any
 from twdp.reading.faults import Fault
 from twdp.reading.limits import MAX_COLUMNS
 from twdp.reading.source import Source
+from twdp.wording import quoted
 
 Cells = dict[int, list[Any]]
 """The cells of each row that has any, by its number."""
@@ -18,6 +19,7 @@ _FORMULA = re.compile(
     r"\s*+(?:<(?:\w+:)?(v|is)\b[^<>]*+>([^<]*+))?"
 )
 _MERGED = re.compile(r"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]+[0-9]+):([A-Z]+[0-9]+)""")
+_REFERENCE = re.compile(r"""\br=["']([A-Z]+[0-9]+)""")
 _STALE = re.compile(r"""fullCalcOnLoad=["'](?:1|true)|calc(?:Completed|OnSave)=["'](?:0|false)""")
 _ADVICE = "recalculate and save the workbook in a spreadsheet program, or write values"
 
@@ -28,7 +30,7 @@ class Merged(str):
 
 def mark_formulas(source: Source, cells: Cells, sheet_xml: str, book_xml: str) -> None:
     """Programs that cannot calculate save no value with a formula, or save 0 and ask for a calculation."""
-    if not re.search(r"[<:]f[\s>/]", sheet_xml):
+    if not any(tag in sheet_xml for tag in ("<f", ":f>", ":f ")):
         return
     is_stale, is_trusted = bool(_STALE.search(book_xml)), False
     for attributes, tag, value in _FORMULA.findall(sheet_xml):
@@ -36,7 +38,7 @@ def mark_formulas(source: Source, cells: Cells, sheet_xml: str, book_xml: str) -
         if value.strip("0. ") if is_stale else value or (tag and is_text):
             is_trusted = True
             continue
-        if not (reference := re.search(r"""\br=["']([A-Z]+[0-9]+)""", attributes)):
+        if not (reference := _REFERENCE.search(attributes)):
             raise source.error(f"a formula was never calculated; {_ADVICE}")
         line, column = _place(reference[1])
         if column < MAX_COLUMNS:
@@ -50,14 +52,27 @@ def mark_formulas(source: Source, cells: Cells, sheet_xml: str, book_xml: str) -
             source.note(text)
 
 
+def mark_errors(cells: Cells, sheet_xml: str) -> None:
+    """Their text would give most of them away, but not the cell that they stand in."""
+    if '"e"' not in sheet_xml:
+        return
+    for attributes in re.findall(r'<(?:\w+:)?c\b((?=[^<>]*\st="e")[^<>]*+)>', sheet_xml):
+        if reference := _REFERENCE.search(attributes):
+            line, column = _place(reference[1])
+            if column < len(row := cells.get(line, [])) and not isinstance(row[column], Fault):
+                row[column] = Fault(
+                    f"cell {reference[1]} holds the error {quoted(row[column])}; mend its formula"
+                )
+
+
 def fill_merged(source: Source, cells: Cells, sheet_xml: str) -> None:
     """A merged cell's value counts in each place that it covers, unless the merging is only layout.
 
     It is layout in a row or a column that has nothing of its own, and across a title or the header.
     """
-    ranges = [(*_place(first), *_place(last)) for first, last in _MERGED.findall(sheet_xml)]
-    if not ranges:
+    if "mergeCell" not in sheet_xml:
         return
+    ranges = [(*_place(first), *_place(last)) for first, last in _MERGED.findall(sheet_xml)]
     places = list(_covered(source, cells, ranges))
     # Some programs keep what stood in a cell before it was merged, though nobody can see it.
     for line, column, _, _ in places:
