@@ -113,8 +113,7 @@ def _demands(instance: Instance) -> dict[str, Any]:
         "demands": {demand: count for demand, count in enumerate(counts) if demand and count},
         "lowered": len(instance.lowered),
         "root": None if instance.root is None else instance.labels[instance.root],
-        "sources": [instance.labels[v] for v in instance.sources],
-        "model": instance.describe_model(),
+        **({"model": model} if (model := instance.describe_model()) else {}),
     }
 
 
@@ -134,7 +133,7 @@ def _rows(facts: dict[str, Any], reason: str | None) -> Iterator[tuple[str, str]
         yield "terminals", _with_details(facts, "terminals", "lowered")
         levels = facts["demands"].items()
         yield "demands", ", ".join(f"{k} at {counted(count, 'vertex', 'vertices')}" for k, count in levels)
-        if facts["model"]:
+        if "model" in facts:
             yield "model", facts["model"]
         else:
             yield (
