@@ -58,8 +58,8 @@ def run(arguments: Namespace) -> int:
     instance = options.read_instance(arguments)
 
     from twdp.bench.cluster import cluster_executor
-    from twdp.what_if.resolving import Workers
     from twdp.what_if.survey import survey
+    from twdp.what_if.workers import Workers
 
     cluster = nullcontext() if arguments.scheduler is None else cluster_executor(arguments.scheduler)
     with cluster as executor, progress() as observer:

@@ -36,10 +36,11 @@ class Findings:
         """No design at all costs less."""
         self.lower = np.maximum(self.lower, bound - self.own)
 
-    def bound(self, row: int, copies: int, rest: int) -> None:
-        """The link's rest is at least this, and then so it is with fewer copies."""
-        fewer = self.copies[row] <= copies
-        self.lower[row, fewer] = np.maximum(self.lower[row, fewer], rest)
+    def bound(self, row: int, copies: int, lower: int, upper: int) -> None:
+        """The link's rest lies between these. Fewer copies cannot lower it, nor can more raise it."""
+        fewer, more = self.copies[row] <= copies, self.copies[row] >= copies
+        self.lower[row, fewer] = np.maximum(self.lower[row, fewer], lower)
+        self.upper[row, more] = np.minimum(self.upper[row, more], upper)
 
     def offer(self, counts: Counts, cost: int) -> None:
         """A design says something about every link."""

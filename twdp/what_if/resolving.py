@@ -1,101 +1,81 @@
-"""Alternatives without tables: one more solve for each rest that is still open."""
+"""Alternatives without tables: one more solve for each rest that is still open.
 
+Each solve starts from what the earlier ones found. Their designs and bounds hold for other links too. And
+many questions reduce to the same *core*, such as those about the links of one chain, and share its solve.
+"""
+
+import hashlib
 import math
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import contextmanager
-from typing import NamedTuple
+from collections import defaultdict, deque
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from _twdp_runtime import clock
-from twdp.bench.job import Ending, Job, Settings
-from twdp.bench.pool import ending_of, submitter
-from twdp.budget import Budget, usable_cores
+from twdp.bench.job import Ending
+from twdp.bench.pool import ending_of
+from twdp.budget import Budget
+from twdp.checker.shortfall import find_shortfall
 from twdp.errors import VerificationError
 from twdp.instance import Instance
+from twdp.pipeline.translation import problem_of
 from twdp.problem import Design
-from twdp.what_if.answer import solved
+from twdp.reduce import reduce
+from twdp.result import Result
 from twdp.what_if.findings import Findings
 from twdp.what_if.links import Links, variant
 from twdp.what_if.tables import IMPOSSIBLE
+from twdp.what_if.workers import Start, Workers, started
 
 Question = tuple[int, int]
 """A row of the findings, and a number of copies."""
-Start = Callable[[Instance, float], Future[Ending]]
 
-_WORTH_PROCESSES = 4.0
-"""Seconds of solving. Processes take some to start and to load their kernels."""
-_EDGES_IN_FLIGHT, _MOST_IN_FLIGHT = 10**7, 1000
-"""A cluster's size is not known, so it gets as many jobs at a time as fit in memory here."""
 _TICK, _GRACE_SECONDS = 0.05, 0.5
 
 
-class Workers(NamedTuple):
-    """Processes here share what is left of the memory. On a cluster, each has the whole limit."""
+@dataclass
+class _Core:
+    """Bounds on the optimum of a reduced problem, and the questions whose rest is so much above it."""
 
-    jobs: int | None = None
-    executor: Executor | None = None
-    memory_limit: float | None = None
+    lower: int = 0
+    upper: int = IMPOSSIBLE
+    askers: dict[Question, int] = field(default_factory=dict)
+    is_running: bool = False
 
 
 class Resolver:
-    """`seconds` is what one solve is expected to take."""
+    """`first` is the result for the instance as it is, which also tells how long a solve takes."""
 
-    def __init__(self, findings: Findings, links: Links, seconds: float, budget: Budget) -> None:
-        self.findings, self.links, self.seconds, self.budget = findings, links, seconds, budget
+    def __init__(self, findings: Findings, links: Links, first: Result, budget: Budget) -> None:
+        self.findings, self.links, self.first, self.budget = findings, links, first, budget
         self.solves, self.failure = 0, ""
+        self._cores: defaultdict[bytes, _Core] = defaultdict(_Core)
+        self._running: dict[Future[Ending], tuple[Question, _Core]] = {}
 
     def run(self, workers: Workers) -> None:
         """Under a time limit, each question first gets a fair share, lest a hard one hold up all."""
-        self.budget.observer.stage("solving again, link by link")
-        total = len(self.findings.open())
-        with self._started(workers, total) as (start, at_a_time):
-            for is_fair in True, False:
-                waiting, running = deque(self.findings.open()), dict[Future[Ending], Question]()
-                while running or (waiting and not self.budget.expired):
-                    while waiting and len(running) < at_a_time and not self.budget.expired:
-                        question, seconds = waiting.popleft(), self.budget.remaining
-                        if is_fair:
-                            fair = max(4 * self.seconds + 0.5, seconds * at_a_time / (len(waiting) + 1))
-                            seconds = min(seconds, fair)
-                        if self.findings.lower[question] < self.findings.upper[question]:
-                            running[start(self._instance_for(question), seconds)] = question
-                    for future in wait(running, _TICK, FIRST_COMPLETED).done:
-                        self._learn(running.pop(future), ending_of(future))
-                    self.budget.observer.advance(1 - (len(waiting) + len(running)) / max(total, 1))
-                    # At the time limit the solves stop by themselves, and still have bounds to report.
-                    is_due = (
-                        self.budget.reason == "time limit"
-                        and clock.now() < self.budget.deadline + _GRACE_SECONDS
-                    )
-                    if self.budget.expired and not is_due:
-                        return
-
-    @contextmanager
-    def _started(self, workers: Workers, total: int) -> Iterator[tuple[Start, int]]:
-        """A function that starts a solve with a time limit, and how many to have open."""
-
-        def here(instance: Instance, seconds: float) -> Future[Ending]:
-            future = Future[Ending]()
-            future.set_result(Ending.of(solved(instance, self.budget, seconds), 0.0))
-            return future
-
-        jobs, executor, gigabytes = workers
-        if executor is None and jobs is None:
-            is_long = min(total * self.seconds, self.budget.remaining) > _WORTH_PROCESSES
-            jobs = usable_cores() if is_long else 1
-        if executor is None and min(jobs or 1, total) <= 1:
-            yield here, 1
+        budget, running, total = self.budget, self._running, len(self.findings.open())
+        if budget.expired or not total:
             return
-        if jobs is not None:
-            gigabytes = max(self.budget.free_bytes, 1) / jobs / 1e9
-        with submitter(executor, jobs, total) as submit:
-
-            def elsewhere(instance: Instance, seconds: float) -> Future[Ending]:
-                limit = None if seconds == math.inf else seconds
-                return submit(Job.of(instance, Settings("auto", limit, gigabytes)))
-
-            yield elsewhere, jobs or min(_EDGES_IN_FLIGHT // self.findings.instance.m + 1, _MOST_IN_FLIGHT)
+        budget.observer.stage("solving again, link by link")
+        self._tighten(*self._core_of(self.first.instance), self.first.bound_units, self.first.cost_units)
+        with started(workers, total, self.first, budget) as (start, at_a_time):
+            for is_fair in True, False:
+                waiting = deque(self.findings.open())
+                while running or (waiting and not budget.expired):
+                    while waiting and len(running) < at_a_time and not budget.expired:
+                        fair = max(4 * self.first.seconds + 0.5, budget.remaining * at_a_time / len(waiting))
+                        self._ask(
+                            waiting.popleft(), start, min(budget.remaining, fair if is_fair else math.inf)
+                        )
+                    for future in wait(running, _TICK, FIRST_COMPLETED).done:
+                        self._learn(*running.pop(future), ending_of(future))
+                    budget.observer.advance(1 - (len(waiting) + len(running)) / total)
+                    # At the time limit the solves stop by themselves, and still have bounds to report.
+                    is_due = budget.reason == "time limit" and clock.now() < budget.deadline + _GRACE_SECONDS
+                    if budget.expired and not is_due:
+                        return
 
     def _edges(self, question: Question) -> tuple[Design, Design]:
         """Those that the question allows, and those that it gives for nothing."""
@@ -104,20 +84,47 @@ class Resolver:
         most[link] = given[link] = question[1]
         return self.links.design(most), self.links.design(given)
 
-    def _instance_for(self, question: Question) -> Instance:
-        return variant(self.findings.instance, *self._edges(question))
+    def _core_of(self, instance: Instance) -> tuple[_Core, int]:
+        """The core of a feasible instance, and how much more than it the instance costs."""
+        reduction = reduce(problem_of(instance)[0], self.budget)
+        problem = reduction.problem
+        parts = (np.asarray(part) for part in (*problem[:5], *(problem.failures or ())))
+        digests = (hashlib.sha256(part.tobytes()).digest() for part in parts)
+        return self._cores[b"".join(digests)], reduction.fixed_cost + int(instance.prices.clip(max=0).sum())
 
-    def _learn(self, question: Question, ending: Ending) -> None:
+    def _ask(self, question: Question, start: Start, seconds: float) -> None:
+        if self.findings.lower[question] >= self.findings.upper[question]:
+            return
+        instance = variant(self.findings.instance, *self._edges(question))
+        if find_shortfall(instance) is not None:
+            self.findings.bound(*question, IMPOSSIBLE, IMPOSSIBLE)
+            return
+        core, excess = self._core_of(instance)
+        core.askers[question] = excess
+        self._tighten(core, excess, None, None)
+        if core.lower < core.upper and not core.is_running:
+            self._running[start(instance, seconds)], core.is_running = (question, core), True
+
+    def _tighten(self, core: _Core, excess: int, bound: int | None, cost: int | None) -> None:
+        """Take in the bound and the cost of an instance that costs `excess` more than its core."""
+        if bound is not None and cost is not None:
+            core.lower, core.upper = max(core.lower, bound - excess), min(core.upper, cost - excess)
+        for question, more in core.askers.items():
+            self.findings.bound(*question, core.lower + more, core.upper + more * (core.upper < IMPOSSIBLE))
+        if core.lower == core.upper:
+            core.askers.clear()
+
+    def _learn(self, question: Question, core: _Core, ending: Ending) -> None:
+        self.solves, core.is_running = self.solves + 1, False
         if ending.failure == "wrong":
             raise VerificationError(ending.cause)
-        self.solves += 1
         if ending.failure:
             self.failure = f"{ending.failure}: {ending.cause}"
-        elif ending.answer["status"] == "infeasible":
-            self.findings.bound(*question, IMPOSSIBLE)
-        else:
-            design = self._edges(question)[0]
-            design[design] = ending.answer["design"]
-            counts = self.links.counts(design)
-            self.findings.bound(*question, ending.answer["bound_units"])
-            self.findings.offer(counts, int(self.links.cost(counts).sum()))
+            return
+        design = self._edges(question)[0]
+        design[design] = ending.answer["design"]
+        counts = self.links.counts(design)
+        costs = self.links.cost(counts)
+        self.findings.offer(counts, int(costs.sum()))
+        rest = int(costs.sum() - costs[self.findings.asked[question[0]]])
+        self._tighten(core, core.askers[question], ending.answer["bound_units"], rest)

@@ -25,8 +25,9 @@ from twdp.what_if.answer import budget_of, solved, verified
 from twdp.what_if.findings import Findings
 from twdp.what_if.leaves import Leaves
 from twdp.what_if.links import Links
-from twdp.what_if.resolving import Resolver, Workers
+from twdp.what_if.resolving import Resolver
 from twdp.what_if.tables import IMPOSSIBLE, Tables
+from twdp.what_if.workers import Workers
 from twdp.wording import counted
 
 _OVERRUN = 4
@@ -147,7 +148,7 @@ def _find(findings: Findings, links: Links, workers: Workers, budget: Budget) ->
 
     if result is None or not (result.seconds or budget.expired):
         result = _solve_once(findings, links, leaves, budget)
-    resolver = Resolver(findings, links, max(result.seconds, _SECONDS_PER_SOLVE), budget)
+    resolver = Resolver(findings, links, result, budget)
     resolver.run(workers)
     failure = f"; one was {resolver.failure}" if resolver.failure and findings.open() else ""
     return result, f"{counted(resolver.solves + 1, 'solve')}{failure}"

@@ -12,8 +12,8 @@ from tests.twdp.what_if.samples import costs_of, counts_of_designs, grid, least,
 from twdp.budget import Observer
 from twdp.what_if import store, survey as surveying
 from twdp.what_if.leaves import Leaves
-from twdp.what_if.resolving import Workers
 from twdp.what_if.survey import survey
+from twdp.what_if.workers import Workers
 
 
 def assert_exhaustive(instance):
@@ -92,13 +92,23 @@ def test_processes_and_executors_give_the_same_answers(monkeypatch):
         assert twdp.alternatives(instance, executor=executor) == expected
 
 
+def test_links_that_reduce_alike_share_one_solve(too_wide):
+    graph = nx.wheel_graph(6)
+    nx.add_path(graph, [1, *range(10, 30), 3])
+    nx.add_path(graph, [0, *range(30, 50)])
+    instance = twdp.Instance.from_networkx(graph, range(6), 2, cost="unit")
+    found = survey(instance, None, None, Workers(1), None)
+    assert all(link.exact for link in found.alternatives())
+    assert int(found.method.split()[0]) < 20
+
+
 def test_a_lost_worker_leaves_bounds_and_names_the_cause(too_wide):
     class Failing(ThreadPoolExecutor):
         def submit(self, *_):
             return super().submit(lambda: 1 / 0)
 
     with Failing() as executor:
-        found = survey(grid(3, 3), None, None, Workers(executor=executor), None)
+        found = survey(grid(4, 4), None, None, Workers(executor=executor), None)
     assert "lost: ZeroDivisionError" in found.method
     assert not all(link.exact for link in found.alternatives())
 
