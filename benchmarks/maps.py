@@ -42,7 +42,9 @@ def write_town(folder: Path, count: int, kind: str) -> tuple[Path, Path]:
     paths = folder / f"town{count}.{kind}", folder / f"sites{count}.{kind}"
     for path, make, xy in zip(paths, (shapely.linestrings, shapely.points), (points, sites), strict=True):
         shapes = make(xy / (69_000, 111_200) + (9.0, 51.5))
-        names = np.array([f"{shapes[0].geom_type[:4]} {i}" for i in range(len(shapes))], object)
+        names = np.array(
+            [f"{shapes[0].geom_type.removesuffix('String')} {i}" for i in range(len(shapes))], object
+        )
         raw.write(
             str(path),
             shapely.to_wkb(shapes),

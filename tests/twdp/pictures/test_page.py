@@ -128,6 +128,8 @@ def test_the_map_pans_and_zooms(visit):
     page.evaluate("() => { window.zoomed = new Promise((done) => map.once('zoomend', () => done())); }")
     page.get_by_role("button", name="Zoom in").click()
     assert page.evaluate("zoomed.then(() => map.getZoom())") == zoom + 1
+    page.get_by_role("button", name="All", exact=True).click()
+    assert pixel(page, "junction 1")[0] == pytest.approx(x, abs=2)
 
 
 def test_an_infeasible_instance_shows_its_cut(visit):

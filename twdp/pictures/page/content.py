@@ -22,7 +22,7 @@ _STEPS = 1 << 21
 """Positions are whole numbers of this many steps across the network."""
 _LINK_NAMES = "name", "street", "streetname", "road", "label"
 _STATUS = {
-    "optimal": "Optimal: it is proved that no cheaper design exists.",
+    "optimal": "Optimal: it is proved that no choice of these links is cheaper.",
     "feasible": "This design meets the demands, but a cheaper one may exist.",
     "infeasible": "Infeasible: even building every link would not meet the demands.",
     "unknown": "No design was found before the limit.",
@@ -48,13 +48,14 @@ def summary_of(result: Result) -> Iterator[tuple[str, str]]:
         )
         kept = f", beside {instance.existing.sum():,} existing" if instance.existing.any() else ""
         yield "To build", f"{counted(bought.sum(), 'link')}{length}{kept}"
-    demands, counts = np.unique(instance.demand[instance.demand > 0], return_counts=True)
+    # Several sites may share a vertex.
+    attached = geometry.drops.vertex if geometry and geometry.drops else np.empty(0, np.intp)
+    served = np.repeat(instance.demand, np.bincount(attached, minlength=instance.n).clip(min=1))
+    demands, counts = np.unique(served[served > 0], return_counts=True)
     levels = [
         f"{count:,} with {counted(demand, 'route')}" for demand, count in zip(demands, counts, strict=True)
     ]
-    lowered = (
-        f"; {len(instance.lowered):,} asked for more than the network allows" if instance.lowered else ""
-    )
+    lowered = f"; {counted(len(instance.lowered), 'demand')} had to be lowered" if instance.lowered else ""
     yield "Sites", (", ".join(reversed(levels)) or "none") + lowered
     yield "Planned for", instance.describe_model() or "failures of links"
     if geometry and (drops := geometry.drops):

@@ -6,6 +6,7 @@ const FAILING = new Intl.ListFormat("en", { type: "disjunction" }).format(
   ["link", model.sitesFail && (shielded.size ? "unprotected site" : "site"), model.groups.length && "group"].filter(Boolean),
 );
 
+const alarmCanvas = L.canvas({ pane: "shadowPane", padding: 0.3 });
 const card = document.getElementById("details");
 const counted = (count, word) => `${count.toLocaleString("en")} ${word}${count === 1 ? "" : "s"}`;
 const grouped = (decimal) => decimal.replace(/\d+/, (whole) => BigInt(whole).toLocaleString("en"));
@@ -14,12 +15,6 @@ const length = (value) =>
 const paragraph = (...children) => element("p", "", ...children);
 const facts = (rows) =>
   element("dl", "", ...rows.filter((row) => row?.[1]).flatMap(([heading, text]) => [element("dt", "", heading), element("dd", "", text)]));
-
-function button(text, action, className = "") {
-  const made = element("button", className, text);
-  made.addEventListener("click", action);
-  return made;
-}
 
 const highlight = (chosen, colour, weight, more) =>
   lines(chosen.map((e) => shapes[e]), colour, weight, { renderer: selectionCanvas, ...more });
@@ -39,7 +34,7 @@ function present(view, move = false) {
   }
   card.scrollTop = 0;
   if (move) show(view.points, streetZoom + 1);
-  redraw();
+  else redraw();
 }
 
 /** The part of a view that tells the outcome of a failure. */
@@ -55,14 +50,13 @@ function failure(subject, lostLinks, lostSites, lost = cutOff(lostLinks, lostSit
     layers: [
       highlight(lostLinks, RED, 7),
       ...lostSites.map((v) => symbol(vertexAt[v], "cross", 20).setZIndexOffset(1000)),
-      ...lost.map((v) => dot(vertexAt[v], size, RED, { pane: "markerPane", renderer: alarmCanvas })),
+      ...lost.map((v) => dot(vertexAt[v], size, RED, { renderer: alarmCanvas })),
     ],
     named: [...lostSites, ...lost],
     points: [...lostLinks.flatMap((e) => shapes[e]), ...[...lostSites, ...lost].map((v) => vertexAt[v])],
   };
 }
 
-const alarmCanvas = L.canvas({ pane: "shadowPane", padding: 0.3 });
 const groupButton = (group) => paragraph(button(`What if the group ${model.groups[group]} fails?`, () => present(groupView(group), true)));
 
 function groupView(group) {

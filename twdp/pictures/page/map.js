@@ -10,6 +10,12 @@ function element(tag, className, ...children) {
   return made;
 }
 
+function button(text, action, className = "") {
+  const made = element("button", className, text);
+  made.addEventListener("click", action);
+  return made;
+}
+
 function unpacked(differences) {
   let x = 0, y = 0;
   return range(differences.length / 2).map((i) => L.latLng((y += differences[2 * i + 1]), (x += differences[2 * i])));
@@ -28,7 +34,7 @@ const map = L.map("map", {
   renderer: L.canvas({ padding: 0.3 }),
   minZoom: -15,
   maxZoom: -1,
-  zoomSnap: 0.25,
+  zoomSnap: 0.125,
   attributionControl: false,
 });
 if (data.metres) L.control.scale({ imperial: false }).addTo(map);
@@ -73,8 +79,10 @@ function redraw() {
   const view = map.getBounds(), near = view.pad(0.3), isIn = (bounds) => (v) => bounds.contains(vertexAt[v]);
   const clamped = (value, low, high) => Math.min(high, Math.max(low, value));
   const thickness = clamped(2 ** ((map.getZoom() - streetZoom + 1.5) / 2), 0.4, 1.25);
-  for (const { layer, width } of strokes) layer.setStyle({ weight: width * thickness });
-  const visible = sites.filter(isIn(view)), radius = clamped(70 / Math.sqrt(visible.length + 1), 1.2, 6);
+  for (const { layer, width } of strokes) {
+    if (layer.options.weight !== width * thickness) layer.setStyle({ weight: width * thickness });
+  }
+  const visible = sites.filter(isIn(view)), radius = clamped(70 / Math.sqrt(visible.length + 1), 1.6, 6);
   const add = (layer) => marks.addLayer(layer), nearby = sites.filter(isIn(near));
   marks.clearLayers();
   if (visible.length <= MOST_DROPS) {
@@ -175,8 +183,16 @@ function drawLegend() {
   document.getElementById("legend").append(...entries.filter(Boolean).map((entry) => element("span", "", ...entry)));
 }
 
+function showAll() {
+  const shown = data.hasDesign && built.length ? built : allLinks;
+  show([...shown.flatMap((e) => shapes[e]), ...sites.map((v) => vertexAt[v]), ...siteAt]);
+}
+
+const whole = element("div", "leaflet-bar", button("All", showAll, "whole"));
+L.DomEvent.disableClickPropagation(whole);
+Object.assign(L.control({ position: "topleft" }), { onAdd: () => whole }).addTo(map);
 drawLegend();
-show([...(data.hasDesign && built.length ? built : allLinks).flatMap((e) => shapes[e]), ...sites.map((v) => vertexAt[v]), ...siteAt]);
+showAll();
 for (const { layer } of [...strokes].sort((a, b) => (a.width > 1.5) - (b.width > 1.5) || b.width - a.width)) layer.addTo(map);
 marks.addTo(map);
 selection.addTo(map);
