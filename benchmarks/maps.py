@@ -1,6 +1,6 @@
 """How fast layers are read and their sites attached, and how large and quick the pages are.
 
-    python benchmarks/maps.py reading [LINES ...]       a generated town, with a site for every ten lines
+    python benchmarks/maps.py reading gpkg [LINES ...]  or shp, or geojson; a town with a site for ten lines
     python benchmarks/maps.py pages FOLDER [LINES ...]  also leaves each page and its screenshots in FOLDER
     python benchmarks/maps.py example                   takes the screenshot of the walk-through again
 
@@ -56,16 +56,15 @@ def write_town(folder: Path, count: int, kind: str) -> tuple[Path, Path]:
     return paths
 
 
-def reading(sizes: list[int]) -> None:
-    print("format | lines | sites | links | seconds | CPU seconds")
-    for kind in "gpkg", "shp", "geojson":
-        for count in sizes:
-            with TemporaryDirectory() as folder:
-                streets, sites = write_town(Path(folder), count, kind)
-                start, used = time.perf_counter(), time.process_time()
-                instance = twdp.read(streets, sites=sites, c=2)
-                times = f"{time.perf_counter() - start:.2f} | {time.process_time() - used:.2f}"
-            print(f"{kind} | {count:,} | {count // 10:,} | {instance.m:,} | {times}", flush=True)
+def reading(kind: str, sizes: list[int]) -> None:
+    print("lines | sites | links | seconds | CPU seconds")
+    for count in sizes:
+        with TemporaryDirectory() as folder:
+            streets, sites = write_town(Path(folder), count, kind)
+            start, used = time.perf_counter(), time.process_time()
+            instance = twdp.read(streets, sites=sites, c=2)
+            times = f"{time.perf_counter() - start:.2f} | {time.process_time() - used:.2f}"
+        print(f"{count:,} | {count // 10:,} | {instance.m:,} | {times}", flush=True)
 
 
 @contextmanager
@@ -116,8 +115,8 @@ def example() -> None:
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["reading", *sizes]:
-            reading([*map(int, sizes)] or [10_000, 100_000, 1_000_000])
+        case ["reading", "gpkg" | "shp" | "geojson" as kind, *sizes]:
+            reading(kind, [*map(int, sizes)] or [10_000, 100_000, 1_000_000])
         case ["pages", folder, *sizes]:
             pages(Path(folder), [*map(int, sizes)] or [36, 900, 45_500])
         case ["example"]:

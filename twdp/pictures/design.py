@@ -11,7 +11,7 @@ from twdp.geometry import Shapes
 from twdp.instance import Instance
 from twdp.pictures.canvas import Drawing, caption, page
 from twdp.pictures.colours import DARK, DEMAND_COLOURS, GREEN, GREY, ORANGE, PURPLE, RED, SKY, YELLOW
-from twdp.pictures.scene import Scene, cut_of, feeders_of, scene_of, strokes_of
+from twdp.pictures.scene import Cut, Scene, cut_of, feeders_of, scene_of, strokes_of
 from twdp.result import Result
 from twdp.wording import counted
 
@@ -38,7 +38,8 @@ def plot_design(result: Result, path: str, alternatives: Sequence[Alternative] |
                 Shapes.straight(scene.sites, scene.xy[drops.vertex]), "drop", DARK, 0.7, linestyles=":"
             )
         named = _draw_terminals(drawing, instance)
-        named = _draw_cut(drawing, result) + named
+        if cut := cut_of(result):
+            named = _draw_cut(drawing, instance, cut) + named
         if instance.n <= _ALL_NAMED and not (instance.geometry and instance.geometry.drops):
             named += [*np.argsort(-instance.demand, kind="stable").tolist()]
         drawing.names(named, instance.labels)
@@ -95,20 +96,13 @@ def _draw_terminals(drawing: Drawing, instance: Instance) -> list[int]:
     return feeders + terminals if len(terminals) <= _ALL_NAMED else feeders
 
 
-def _draw_cut(drawing: Drawing, result: Result) -> list[int]:
-    instance, (vertices, edges, groups) = result.instance, cut_of(result)
-    in_cut, size = np.isin(np.arange(instance.m), edges), 1 / drawing.scale
-    if not vertices:
-        return []
+def _draw_cut(drawing: Drawing, instance: Instance, cut: Cut) -> list[int]:
+    in_cut, size = np.isin(np.arange(instance.m), cut.links), 1 / drawing.scale
     drawing.edges(in_cut, "cut", RED, 4.5 * size)
-    for group, name in zip(groups, result.shortfall.groups if result.shortfall else (), strict=True):
-        drawing.edges(
-            _in_groups(instance, [group]),
-            f"cut group {caption(name)}",
-            RED,
-            3.5 * size,
-            linestyles=[(0, (2, 1))],
-        )
-    drawing.vertices(vertices[1:], "cut site", RED, 15 * size, "X", zorder=3)
-    drawing.vertices(vertices[:1], "short of its demand", "none", 18 * size, edgecolors=RED, linewidths=2)
-    return [*vertices, *instance.tail[in_cut].tolist(), *instance.head[in_cut].tolist()]
+    names = instance.risks.names if instance.risks else ()
+    for group in cut.groups:
+        label = f"cut group {caption(names[group])}"
+        drawing.edges(_in_groups(instance, [group]), label, RED, 3.5 * size, linestyles=[(0, (2, 1))])
+    drawing.vertices(cut.sites, "cut site", RED, 15 * size, "X", zorder=3)
+    drawing.vertices(cut.parted, "short of its demand", "none", 18 * size, edgecolors=RED, linewidths=2)
+    return [*cut.parted, *cut.sites, *instance.tail[in_cut].tolist(), *instance.head[in_cut].tolist()]

@@ -38,6 +38,16 @@ class Stroke(NamedTuple):
     """A mask over the scene's edges."""
 
 
+class Cut(NamedTuple):
+    """A shortfall by indices."""
+
+    parted: list[int]
+    """The vertex that is short. With neither root nor sources, also the terminal that it is parted from."""
+    sites: list[int]
+    links: list[int]
+    groups: list[int]
+
+
 def scene_of(result: Result) -> Scene:
     instance, edges = result.instance, _shown(result)
     tail, head, geometry = instance.tail[edges], instance.head[edges], instance.geometry
@@ -108,11 +118,14 @@ def feeders_of(instance: Instance) -> list[int]:
     return ends_of(instance) or ([root_of(instance)] if stands_in else [])
 
 
-def cut_of(result: Result) -> tuple[list[int], list[int], list[int]]:
-    """The short vertex followed by the sites of the cut, the cut's edges, and its groups, all by index."""
+def cut_of(result: Result) -> Cut | None:
     instance, shortfall = result.instance, result.shortfall
     if shortfall is None:
-        return [], [], []
-    vertices = [instance.labels.index(label) for label in (shortfall.vertex, *shortfall.sites)]
+        return None
+    peer = [] if ends_of(instance) else [shortfall.root]
+    parted, sites = (
+        [instance.labels.index(label) for label in own]
+        for own in ([shortfall.vertex, *peer], shortfall.sites)
+    )
     groups = [instance.risks.names.index(name) for name in shortfall.groups if instance.risks]
-    return vertices, list(shortfall.cut), groups
+    return Cut(parted, sites, list(shortfall.cut), groups)

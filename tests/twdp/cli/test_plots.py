@@ -5,8 +5,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import twdp
 from twdp.instance import Coordinates
-from twdp.pictures.colours import BLUE, DARK, FAINT, RED
+from twdp.pictures.colours import BLUE, DARK, FAINT, RED, VERDICT_COLOURS
+from twdp.pictures.design import plot_design
 from twdp.pictures.layout import positions
 
 
@@ -81,3 +83,12 @@ def test_the_failure_model_is_drawn(cli):
     assert legend() == ["bought", "unused", "group $x$", "demand 2", "source", "protected"]
     assert cli(f"{command} -c 3").code == 3
     assert {"cut site", "cut group $x$"} <= set(legend()) and drawn(RED) == 2
+
+
+def test_links_are_coloured_by_their_alternatives(cli):
+    Path("links.csv").write_text("u,v,cost\na,b,1\nb,c,1\nb,c,1\nb,c,7\nc,d,1\nc,d,2\n")
+    instance = twdp.read("links.csv", "all")
+    plot_design(twdp.solve(instance), "plot.svg", twdp.alternatives(instance))
+    assert [
+        drawn(VERDICT_COLOURS[verdict]) for verdict in ("indispensable", "always", "sometimes", "never")
+    ] == [1, 1, 2, 2]

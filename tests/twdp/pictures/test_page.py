@@ -144,6 +144,8 @@ def test_an_infeasible_instance_shows_its_cut(visit):
         "the group bridge",
     ]
     assert page.locator(".cross").count() == 1
+    page = visit(twdp.solve(twdp.read(nx.path_graph(3), [0, 2], 2, cost="unit")))
+    assert "It needs 2 routes to 0" in page.inner_text("#details") and len(texts(page, ".cut li")) == 1
 
 
 def test_a_link_shows_its_alternatives(visit):

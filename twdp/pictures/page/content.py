@@ -98,7 +98,7 @@ def page_data(result: Result, alternatives: Sequence[Alternative] | None) -> dic
     members = risks.members[np.isin(risks.members[:, 0], edges)] if risks else np.empty((0, 2), np.intp)
     asked = {change.vertex: change.asked for change in instance.lowered}
     drops = geometry and geometry.drops
-    short, cut_edges, cut_groups = cut_of(result)
+    cut = cut_of(result)
     in_design = np.ones(instance.m, np.bool_) if result.design is None else result.design
     return {
         "hasDesign": result.design is not None,
@@ -138,9 +138,7 @@ def page_data(result: Result, alternatives: Sequence[Alternative] | None) -> dic
             "vertex": drops.vertex.tolist(),
             "length": drops.length.round(1 if scene.in_metres else 4).tolist(),
         },
-        "cut": {"vertex": short[0], "sites": short[1:], "links": cut_edges, "groups": cut_groups}
-        if short
-        else None,
+        "cut": cut and cut._asdict(),
         "alternatives": alternatives and {link.id: _answer(link) for link in alternatives},
     }
 
@@ -163,7 +161,7 @@ def _from_the_map(instance: Instance, scene: Scene) -> dict[str, list[Any]]:
 
 
 def _answer(link: Alternative) -> list[str]:
-    """The verdict, the optimum without and with the link, and its break-even price, in words."""
+    """The verdict, the optima without and with the link, its break-even price, and the verdict in a word."""
 
     def optimum(cost: float | None, bound: float | None) -> str:
         if cost is None:
@@ -177,4 +175,5 @@ def _answer(link: Alternative) -> list[str]:
         optimum(link.cost_without, link.bound_without),
         optimum(link.cost_with, link.bound_with),
         "" if link.break_even is None else f"{link.break_even:,}",
+        link.verdict,
     ]

@@ -48,7 +48,7 @@ function failure(subject, lostLinks, lostSites, lost = cutOff(lostLinks, lostSit
       lost.length > MOST_LISTED && paragraph(`and ${(lost.length - MOST_LISTED).toLocaleString("en")} more, all marked on the map`),
     ],
     layers: [
-      highlight(lostLinks, RED, 7),
+      highlight(lostLinks, data.alternatives ? DARK : RED, 7),
       ...lostSites.map((v) => symbol(vertexAt[v], "cross", 20).setZIndexOffset(1000)),
       ...lost.map((v) => dot(vertexAt[v], size, RED, { renderer: alarmCanvas })),
     ],
@@ -126,14 +126,14 @@ function vertexView(v) {
 }
 
 function cutView() {
-  const { vertex, sites: lostSites, links: lostLinks, groups } = data.cut;
-  const view = failure("", [...lostLinks, ...groups.flatMap(linksIn)], lostSites, [vertex]);
+  const { parted, sites: lostSites, links: lostLinks, groups } = data.cut, [vertex, peer] = parted;
+  const view = failure("", [...lostLinks, ...groups.flatMap(linksIn)], lostSites, parted);
   const parts = [
     ...lostSites.map((v) => `the site ${vertices.name[v]}`),
     ...lostLinks.map((e) => `the link ${vertices.name[links.tail[e]]} – ${vertices.name[links.head[e]]}`),
     ...groups.map((group) => `the group ${model.groups[group]}`),
   ];
-  const needs = `It needs ${counted(vertices.demand[vertex], "route")}, but`;
+  const needs = `It needs ${counted(Math.min(...parted.map((v) => vertices.demand[v])), "route")}${peer === undefined ? "" : ` to ${vertices.name[peer]}`}, but`;
   const words = parts.length ? `${needs} is cut off by the failure of:` : `${needs} is not connected at all.`;
   const content = [element("p", "alarm", words), element("ul", "cut", ...parts.map((part) => element("li", "", part)))];
   return { ...view, title: vertices.name[vertex], content };

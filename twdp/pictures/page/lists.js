@@ -15,7 +15,7 @@ function linkList(title, rows) {
     links.name && words("Name", (e) => links.name[e]),
     words("From", (e) => vertices.name[links.tail[e]]),
     words("To", (e) => vertices.name[links.head[e]]),
-    data.alternatives && words("Verdict", (e) => data.alternatives[links.id[e]]?.[0] ?? ""),
+    data.alternatives && { ...words("Verdict", (e) => data.alternatives[links.id[e]]?.at(-1) ?? ""), isShort: true },
     figure("Cost", (e) => Number(links.cost[e]), (e) => rounded.format(links.cost[e])),
   ];
   return { title, rows, columns, view: linkView };
@@ -59,7 +59,7 @@ function sortBy(column) {
 function drawList(count = PAGE) {
   const columns = current.columns.filter(Boolean), wanted = search.value.trim().toLowerCase();
   const rows = wanted ? current.rows.filter((row) => columns.some(({ text }) => text(row).toLowerCase().includes(wanted))) : current.rows;
-  const cell = (tag, column, content) => element(tag, column.isNumber ? "number" : "", content);
+  const cell = (tag, column, content) => element(tag, column.isNumber ? "short number" : column.isShort ? "short" : "", content);
   const header = (column) => {
     const made = cell("th", column, button(column.heading, () => sortBy(column)));
     if (current.order?.column === column) made.setAttribute("aria-sort", current.order.sign > 0 ? "ascending" : "descending");

@@ -160,6 +160,7 @@ def _unzipped(source: Source) -> dict[str, dict[str, bytes]]:
     return short if len(short) == len(sets) else sets
 
 
+@np.errstate(invalid="ignore")
 def _geojson(source: Source) -> Layer:
     try:
         document = json.loads(source.text)

@@ -1,6 +1,7 @@
 """A list of sites: the points or polygons of a layer, or the rows of a table with coordinates."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,7 +114,27 @@ def table_sites(source: Source, sheet: str | None) -> Sites:
             f"sites need numbers under the headers Longitude and Latitude, or X and Y{found}; "
             "--demands takes a table that names vertices"
         )
-    return _sites(table, xy, crs, list(range(1, len(xy) + 1)))
+    start, stop = _between_units_and_totals(table, xy)
+    table = replace(
+        table,
+        columns={name: column[start:stop] for name, column in own.items()},
+        lines=table.lines[start:stop],
+    )
+    return _sites(table, xy[start:stop], crs, list(range(1, stop - start + 1)))
+
+
+def _between_units_and_totals(table: Table, xy: Points) -> tuple[int, int]:
+    """Which rows are sites. A site may well be called Total, but its position is no sum of the others."""
+    start, stop = 0, len(xy)
+    first, last = ([column[row] for column in table.columns.values()] for row in (0, -1))
+    if stop > 2 and np.isnan(xy[0]).all() and first[0] == "" and not any(map(is_number, first)):
+        table.source.note(f"line {table.lines[0]} is taken as a row of units")
+        start += 1
+    is_sum = np.isnan(xy[-1]).all() or np.allclose(xy[-1], np.nansum(xy[:-1], axis=0))
+    if stop > 2 and is_sum and columns.plain(last[0]) in ("total", "totals", "sum", "summe", "grandtotal"):
+        table.source.note(f"line {table.lines[-1]} is taken as a row of totals")
+        stop -= 1
+    return start, stop
 
 
 def _centres(geometries: NDArray[Any]) -> Points:

@@ -112,6 +112,12 @@ def test_sites_that_cannot_be_placed(rows, message):
         attach(io.StringIO(rows))
 
 
+def test_rows_of_units_and_totals_are_no_sites():
+    rows = "name,x,y\n,m,m\nA,300,20\nB,390,200\nTotal,{}"
+    assert list(demands(attach(io.StringIO(rows.format("690,220"))))) == ["A", "B"]
+    assert list(demands(attach(io.StringIO(rows.format("200,290"))))) == ["A", "B", "Total"]
+
+
 def test_other_messages():
     assert "far from any line, but attached: 'site 1' (900 m)" in notes(attach(layer([(1, 1), (1300, 9)])))
     west = layer([[(-122.2, 37.8), (-122.21, 37.8)]], 4326).to_crs(32610)
