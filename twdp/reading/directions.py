@@ -50,21 +50,32 @@ def links_of(
     if network.listed == "once":
         return None
     merges = network.listed == "twice"
-    edges = with_opposites(network, loops=merges)
+    # A loop has no direction, and OSMnx's streets lose theirs, but not their twins, in `to_undirected()`.
+    unoriented = ((network.tail == network.head) & merges) | (
+        "osmid" in network.columns and not network.directed
+    )
+    edges = with_opposites(network, unoriented)
     if not merges and not len(edges):
         return None
-    is_told = any(plain(name) in ("oneway", "osmid") for name in network.columns)
-    has_one_way_links = len(edges) < len(network.tail) and not is_told
-    edges = _two_way(network, edges)
-    places = [ends_of(network, edges), *_streets(network, edges)]
-    keys = places if mark is None else [*places, mark[edges]]
+    one_way = next((name for name in network.columns if plain(name) == "oneway"), None)
+    has_one_way_links = len(edges) < len(network.tail) and one_way is None and "osmid" not in network.columns
+    if one_way is not None:
+        cells = network.columns[one_way]
+        edges = edges[np.array([str(cells[e]).casefold() not in _ONE_WAY for e in edges.tolist()], np.bool_)]
+    ends, streets = ends_of(network, edges), _streets(network, edges)
+    marks = [] if mark is None else [mark[edges]]
+    passes = [] if hint is None else [[*streets, hint[edges]]]
+    # Where arcs say that they are two-way, each has an opposite, even if it is drawn a little differently.
+    passes += [streets, []] if streets and one_way and network.directed else [streets]
     link, is_left = np.arange(len(network.tail)), np.ones(len(edges), np.bool_)
-    for required in [keys] if hint is None else [[*keys, hint[edges]], keys]:
-        first, second = pairs_of(network, edges[is_left], [key[is_left] for key in required], amounts)
+    for required in passes:
+        keys = [key[is_left] for key in (ends, *marks, *required)]
+        first, second = pairs_of(network, edges[is_left], keys, amounts, unoriented)
         link[second] = first
         is_left[np.searchsorted(edges, np.concatenate([first, second]))] = False
     agreeing = int(np.count_nonzero(~is_left)) // 2
-    _, differing = pairs_of(network, edges[is_left], [place[is_left] for place in places], None, loops=False)
+    keys = [key[is_left] for key in (ends, *streets)]
+    _, differing = pairs_of(network, edges[is_left], keys, None, np.zeros_like(unoriented))
     if not merges:
         _warn_of_doubles(network, agreeing, len(differing))
         return None
@@ -103,14 +114,6 @@ def join_groups(
         source.note(
             f"the two directions of {counted(len(differing), 'link')} name different groups; all count"
         )
-
-
-def _two_way(network: Network, edges: Edges) -> Edges:
-    name = next((name for name in network.columns if plain(name) == "oneway"), None)
-    if name is None:
-        return edges
-    column = network.columns[name]
-    return edges[np.array([str(column[e]).casefold() not in _ONE_WAY for e in edges.tolist()], np.bool_)]
 
 
 def _streets(network: Network, edges: Edges) -> list[NDArray[np.int64]]:

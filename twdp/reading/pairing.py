@@ -10,6 +10,7 @@ from twdp.costs import Decimals
 from twdp.reading.network import Network
 
 Edges = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 _NOISE = 1e-9
 _NOISY_DIGITS = 10**11
@@ -22,16 +23,19 @@ def is_symmetric(network: Network) -> bool:
     return np.array_equal(np.sort(tail * n + head), np.sort(head * n + tail))
 
 
-def ends_of(network: Network, edges: Edges | slice) -> NDArray[np.int64]:
+def ends_of(network: Network, edges: Edges | Mask | slice) -> NDArray[np.int64]:
     """One number for each edge's two ends, whichever comes first."""
     tail, head = network.tail[edges], network.head[edges]
     return np.minimum(tail, head) * np.int64(len(network.labels)) + np.maximum(tail, head)
 
 
-def with_opposites(network: Network, loops: bool) -> Edges:
-    """The edges between vertices that are joined in both directions."""
-    is_backward = network.tail > network.head
-    found = (network.tail == network.head) & loops
+def with_opposites(network: Network, unoriented: Mask) -> Edges:
+    """The edges that may have an opposite. Any parallel edge may be that of an `unoriented` one."""
+    is_backward, found = network.tail > network.head, np.zeros(len(unoriented), np.bool_)
+    if unoriented.any():
+        ends = ends_of(network, unoriented)
+        ordered = np.sort(ends)
+        found[unoriented] = np.searchsorted(ordered, ends, "right") - np.searchsorted(ordered, ends) > 1
     if is_backward.any():
         ends = ends_of(network, slice(None))
         ordered = np.sort(2 * ends + is_backward)
@@ -42,15 +46,15 @@ def with_opposites(network: Network, loops: bool) -> Edges:
 
 
 def pairs_of(
-    network: Network, edges: Edges, keys: Sequence[NDArray[Any]], amounts: Decimals | None, loops: bool = True
+    network: Network, edges: Edges, keys: Sequence[NDArray[Any]], amounts: Decimals | None, unoriented: Mask
 ) -> tuple[Edges, Edges]:
     """The earlier and the later edge of each pair. Among equal edges, the k-th meets the k-th opposite."""
     if not len(edges):
         return edges, edges
     kind = _kinds(keys, None if amounts is None else Decimals(*(part[edges] for part in amounts)))
     is_backward = network.tail[edges] > network.head[edges]
-    if loops and (is_loop := network.tail[edges] == network.head[edges]).any():
-        is_backward[is_loop] = _ranks(kind[is_loop]) % 2
+    if (alternate := unoriented[edges]).any():
+        is_backward[alternate] = _ranks(kind[alternate]) % 2
     rank = _ranks(2 * kind + is_backward)
     order = np.argsort(kind * len(edges) + rank, kind="stable")
     meet = np.flatnonzero((np.diff(kind[order]) == 0) & (np.diff(rank[order]) == 0))

@@ -31,6 +31,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNREAD_KINDS = {
+    (b"\xd0\xcf\x11\xe0",): "an old or encrypted Excel file; save it as .xlsx or CSV",
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): "a bzip2 file; unpack it first",
+    (b"\xfd7zXZ",): "an xz file; unpack it first",
+    (b"%PDF-",): "a PDF file, not a network",
+}
+"""These turn up in the place of any file. Those that only pass for networks are in `formats.foreign`."""
 
 
 @dataclass
@@ -65,6 +72,9 @@ class Source:
         """The content with every line ending as "\\n", and without byte-order or end-of-file marks."""
         if self.held is not None:
             raise InputError(f"expected a path or an open file, not {self.name}")
+        for starts, kind in _UNREAD_KINDS.items():
+            if self.data.startswith(starts):
+                raise self.error(f"this is {kind}")
         text = self._decoded().lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" in text:
             if self.data[257:262] == b"ustar":

@@ -122,6 +122,14 @@ def test_an_osmnx_graph_is_read_as_its_streets(form, cost):
     assert "OSMnx" in instance.notes[0] and instance.coordinates.geographic
 
 
+def test_streets_that_were_doubled_by_to_undirected_are_found():
+    graph = nx.MultiDiGraph()
+    graph.add_edges_from((u, v, key, data) for key, (u, v, data) in enumerate(town().edges(data=True)))
+    with pytest.warns(UserWarning, match="3 links are listed in both directions"):
+        assert twdp.Instance.from_networkx(graph.to_undirected(), "all").m == 8
+    assert twdp.Instance.from_networkx(graph.to_undirected(), "all", merge_directions=True).m == 5
+
+
 def test_commands_without_costs_count_streets_too(tmp_path, capsys):
     nx.write_graphml(town(), tmp_path / "town.graphml")
     assert main(["decompose", str(tmp_path / "town.graphml")]) == 0

@@ -113,6 +113,13 @@ def test_what_networkx_writes(seed):
         assert (instance.n, as_text(links(instance))) == (n, expected)
 
 
+@pytest.mark.parametrize("content", ["[{" + "?" * 62, "{}" + "?" * 294, ":E"])
+def test_graph6_that_looks_like_something_else(content):
+    graph = (nx.from_sparse6_bytes if content[0] == ":" else nx.from_graph6_bytes)(content.encode())
+    instance = read(content, "all", cost="unit")
+    assert (instance.n, instance.m) == (len(graph), graph.size())
+
+
 def test_a_file_of_several_graphs_is_refused():
     with pytest.raises(twdp.InputError, match="3 graphs in graph6"):
         read("C~\nC]\nCh\n", "all", cost="unit")

@@ -220,8 +220,9 @@ def test_a_bare_list_of_sites_takes_c():
         (SITES + "Sion,-1\n", "line 5: .*not a whole number"),
         (SITES + "Bern,1\n", "line 5: 'Bern' has two different demands"),
         ("Site,Demand\n", "no sites"),
+        (b"\xd0\xcf\x11\xe0", "save it as .xlsx or CSV"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bad_demands_get_line_and_cause(content, complaint):
     with pytest.raises(twdp.InputError, match=complaint):

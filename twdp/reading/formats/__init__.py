@@ -36,7 +36,8 @@ _SNDLIB = first_line(r"\?SNDlib|(?:META|NODES)[ \t]*+\([ \t]*+$")
 _TSPLIB = r"^[ \t]*+(?:(?:NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION[ \t:]*+$|EDGE_WEIGHT_TYPE[ \t]*+:)"
 _PAJEK = r"^[ \t]*+\*(?:vertices[ \t]++\d|network\b)"
 _MATRIX_MARKET = r"\A\s*+%%?[ \t]?MatrixMarket"
-_GRAPH6 = r"\A\s*+>>(?:graph|sparse)6<<"
+# A graph of 28 or 60 vertices starts with a bracket, as JSON does.
+_GRAPH6 = r"\A\s*+(?:>>(?:graph|sparse)6<<|\[[?-~]{63}$|\{[?-~]{295}$)"
 _GIS = Signs(
     classes=("geopandas.GeoDataFrame", "geopandas.GeoSeries"),
     magic=(b"SQLite format 3\0", b"\0\0\x27\x0a"),
@@ -60,6 +61,10 @@ FORMATS = {
     "graphml": Format(
         "formats.graphml:read_graphml", Signs(text=r"\A\s*+<(?:\?xml|!|(?:\w+:)?graphml)", clues=("<",))
     ),
+    "graph6": Format(
+        "formats.research.graph6:read_graph6",
+        Signs(text=_GRAPH6, clues=("6<<", "[", "{"), suffixes=(".g6", ".s6")),
+    ),
     "json": Format("formats.node_link:read_node_link", Signs(text=_JSON, clues=("{", "["))),
     "stp": Format("formats.stp:read_stp", Signs(text=_STP, clues=("33d32945", "section"))),
     "gml": Format("formats.gml:read_gml", Signs(text=r'(?:^|")[ \t]*+graph\s*+\[', clues=("[",))),
@@ -71,9 +76,6 @@ FORMATS = {
     "dimacs": Format(
         "formats.research.dimacs:read_dimacs",
         Signs(text=_DIMACS, clues=("p ", "p\t"), suffixes=(".col", ".clq")),
-    ),
-    "graph6": Format(
-        "formats.research.graph6:read_graph6", Signs(text=_GRAPH6, clues=("6<<",), suffixes=(".g6", ".s6"))
     ),
     "mtx": Format(
         "formats.research.matrix_market:read_matrix_market",

@@ -12,17 +12,13 @@ _NONE = "it holds no network"
 
 
 FOREIGN: tuple[tuple[str, str, Signs], ...] = (
-    ("an old or encrypted Excel file", _SHEET, Signs(magic=(b"\xd0\xcf\x11\xe0",))),
     ("a binary Excel workbook (.xlsb)", _SHEET, Signs(member=r"^xl/workbook\.bin$")),
     ("an OpenDocument file", _SHEET, Signs(member=r"^content\.xml$")),
     ("an Apple Numbers file", _SHEET, Signs(member=r"\.iwa$")),
     ("an XML spreadsheet", _SHEET, Signs(roots=("workbook",))),
     ("a Word or PowerPoint file", _NONE, Signs(member=r"^(?:word|ppt)/.*\.xml$")),
-    ("a bzip2 file", _UNPACK, Signs(magic=tuple(b"BZh%d1AY" % level for level in range(1, 10)))),
-    ("an xz file", _UNPACK, Signs(magic=(b"\xfd7zXZ",))),
     ("a Zstandard file", _UNPACK, Signs(magic=(b"\x28\xb5\x2f\xfd",))),
     ("a 7-Zip or RAR archive", _UNPACK, Signs(magic=(b"7z\xbc\xaf", b"Rar!\x1a"))),
-    ("a PDF file", _NONE, Signs(magic=(b"%PDF-",))),
     ("a picture", _NONE, Signs(magic=(b"\x89PNG", b"\xff\xd8\xff", b"GIF89a", b"II*\0"), roots=("svg",))),
     ("a web page in HTML", "download the file itself", Signs(roots=("html", "table"))),
     ("a Git LFS pointer", "fetch the file itself", Signs(magic=(b"version https://git-lfs",))),

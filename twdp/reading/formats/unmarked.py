@@ -105,7 +105,7 @@ def _fits(name: str, source: Source, text: str | None = None) -> bool:
 
 
 def _graph6(source: Source, sample: Words) -> bool | None:
-    if not all(len(words) == 1 and re.fullmatch(r":?[?-~]{2,}", words[0]) for words in sample):
+    if not all(len(words) == 1 and re.fullmatch(r"[:?-~][?-~]+", words[0]) for words in sample):
         return None
     if all(_fits("graph6", source, word) for (word,) in sample[:10]):
         return source.suffix != ".csv"
