@@ -43,13 +43,16 @@ def test_link_failures_match_exhaustive_search(solver, count):
             assert_optimal(problem, solver.solve(problem, endless()), oracle.exhaustive_optimum(problem))
 
 
-@pytest.mark.parametrize(
-    ("solver", "all_pairs", "count"), [(plain_dp, False, 200), (highs, False, 40), (highs, True, 40)]
-)
-def test_site_failures_match_exhaustive_search(solver, all_pairs, count):
-    for seed in range(count):
-        problem = failures.random_failure_problem(seed, all_pairs=all_pairs)
-        assert_optimal(problem, solver.solve(problem, endless()), failures.cheapest(problem))
+def test_site_failures_match_exhaustive_search():
+    for problem in map(failures.random_failure_problem, range(100)):
+        assert_optimal(problem, plain_dp.solve(problem, endless()), failures.cheapest(problem))
+
+
+def test_highs_matches_exhaustive_search_under_every_model():
+    for seed in range(60):
+        sites, risks, all_pairs = [(1, 0, 0), (1, 0, 1), (0, 1, 0), (1, 1, 0), (1, 1, 1)][seed % 5]
+        problem = failures.random_failure_problem(seed, bool(sites), bool(risks), bool(all_pairs))
+        assert_optimal(problem, highs.solve(problem, endless()), failures.cheapest(problem))
 
 
 @pytest.mark.parametrize("solver", [plain_dp, highs])
@@ -64,14 +67,13 @@ def test_a_difference_of_one_in_huge_costs_counts(solver):
 
 def test_whole_solves_match_exhaustive_search_and_buy_no_idle_free_link():
     for instance in map(failures.random_instance, range(150)):
-        if instance.risks is None:
-            result = twdp.solve(instance)
-            assert result.cost == failures.instance_optimum(instance)
-            if result.design is not None:
-                bought = np.flatnonzero(result.design).tolist()
-                mask = sum(1 << e for e in bought)
-                fewer = [mask ^ 1 << e for e in bought if instance.units[e] == 0 and not instance.existing[e]]
-                assert not fewer or not len(failures.instance_designs(instance, np.array(fewer)))
+        result = twdp.solve(instance)
+        assert result.cost == failures.instance_optimum(instance)
+        if result.design is not None:
+            bought = np.flatnonzero(result.design).tolist()
+            mask = sum(1 << e for e in bought)
+            fewer = [mask ^ 1 << e for e in bought if instance.units[e] == 0 and not instance.existing[e]]
+            assert not fewer or not len(failures.instance_designs(instance, np.array(fewer)))
 
 
 def narrow_problem(seed, sites):

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from _twdp_runtime import clock
 from twdp.budget import Budget
+from twdp.methods.all_pairs import by_rooting
 from twdp.methods.plain import dp
 from twdp.methods.plain.allowance import Allowance, GivenUp
 from twdp.problem import Outcome, Problem
@@ -15,8 +16,8 @@ from twdp.problem import Outcome, Problem
 _SLOWDOWN = 30
 """What takes this many times the time limit here might not end in time with kernels either."""
 _MOST_EDGES_FOR_HIGHS, _DP_BEFORE_HIGHS = 1500, 3.0
-_HIGHS_SECONDS, _SECONDS_PER_PAIR = 0.1, 3e-5
-"""The least that HiGHS takes: to load, and for each pair of a vertex and an edge."""
+_HIGHS_SECONDS, _SECONDS_PER_EDGE = 0.1, 3e-5
+"""The least that HiGHS takes: to load, and for each edge of each search for a cut."""
 
 
 def solve(problem: Problem, method: str, budget: Budget) -> Outcome | None:
@@ -25,23 +26,29 @@ def solve(problem: Problem, method: str, budget: Budget) -> Outcome | None:
     This work stands in for loading or compiling them, and likewise does not count towards the time limit.
     """
     failures, remaining = problem.failures, budget.remaining
-    if method not in ("auto", "dp", "ilp") or (failures and len(failures.risks)):
+    if method not in ("auto", "dp", "ilp"):
         return None
     allowance = Allowance(budget, _SLOWDOWN * remaining)
     if not allowance.covers(4 * dp.SECONDS_PER_EDGE * problem.m):
         return None
-    by_dp = method != "ilp" and not (failures and failures.all_pairs)
+    groups = len(set(failures.risks[:, 1].tolist())) if failures else 0
+    by_dp = method != "ilp" and not groups
     by_highs = method != "dp" and problem.m <= _MOST_EDGES_FOR_HIGHS
     budget.deadline = math.inf
     try:
         with suppress(GivenUp):
             if by_dp:
-                return dp.solve(problem, allowance.at_most(_DP_BEFORE_HIGHS if by_highs else math.inf))
+                share = allowance.at_most(_DP_BEFORE_HIGHS if by_highs else math.inf)
+                if not (failures and failures.all_pairs):
+                    return dp.solve(problem, share)
+                if outcome := by_rooting(problem, lambda rooted, _: dp.solve(rooted, share), budget):
+                    return outcome
         with suppress(GivenUp):
             if by_highs:
                 # Its time cannot be foreseen, so it may not use up all that the kernels would take.
                 allowance = allowance.at_most(math.inf, share=0.5)
-                allowance.expect(_HIGHS_SECONDS + _SECONDS_PER_PAIR * problem.n * problem.m)
+                searches = problem.n * (1 + groups ** (problem.c - 1) / 4)
+                allowance.expect(_HIGHS_SECONDS + _SECONDS_PER_EDGE * searches * problem.m)
                 from twdp.methods.plain import highs
 
                 return highs.solve(problem, allowance)

@@ -7,15 +7,18 @@ trees, which point towards the core.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from twdp.problem import Problem
+from twdp.problem import Failures, Problem
 
 _TOLERANCE = 1e-4
 
+Marks = NDArray[Any]
+"""A 0 or 1 for each edge."""
 Capacities = dict[int, dict[int, float]]
 
 
@@ -72,28 +75,46 @@ def _row(weights: list[NDArray[Any]], m: int, needed: int) -> Row:
     return Row(tuple(np.flatnonzero(dense).tolist()), tuple(dense[dense != 0].tolist()), needed)
 
 
+def _short_sides(
+    problem: Problem, arcs: NDArray[np.float64], demand: NDArray[np.int32], split: list[bool]
+) -> Iterator[tuple[Marks, Marks, int]]:
+    """Cuts that `arcs` cross too little: the edges that leave forward, those backward, and their need."""
+    n, tail, head, capacity = problem.n, problem.tail, problem.head, _network(problem, arcs.tolist(), split)
+    waiting = (demand > 0) & (np.arange(n) != problem.root)
+    for terminal in np.flatnonzero(waiting).tolist():
+        start, wanted = terminal + n * split[terminal], int(demand[terminal])
+        if waiting[terminal] and (side := _short_side(capacity, start, problem.root, wanted)):
+            reached = np.zeros(2 * n, np.int8)
+            reached[side] = 1
+            inside = np.where(split, reached[n:], reached[:n])
+            outside = 1 - (inside | reached[:n])
+            failed = int(np.count_nonzero(inside == outside))
+            yield inside[tail] & outside[head], inside[head] & outside[tail], wanted - failed
+            waiting &= (inside == 0) | (demand > wanted)
+
+
 def violated_cuts(problem: Problem, values: NDArray[np.float64]) -> Iterator[Row]:
-    """Higher demands are met by the core alone. For a demand of 1, a core edge counts half each way."""
-    n, m, tail, head, demand = problem.n, problem.m, problem.tail, problem.head, problem.demand
+    """For a demand of 1, a core edge counts half each way. Higher demands are met by the core alone.
+
+    The flows see to edges and vertices. Groups are made to fail in every way, and each takes a path away.
+    """
+    m, demand, failures = (
+        problem.m,
+        problem.demand,
+        problem.failures or Failures(np.zeros(problem.n, np.bool_)),
+    )
     _, core, forward, backward = values.reshape(4, m)
-    fragile = problem.failures.fragile.tolist() if problem.failures else [False] * n
-    for directed, chosen in (True, demand == 1), (False, demand > 1):
-        split = [False] * n if directed else fragile
-        arcs = np.concatenate([core / 2 + forward, core / 2 + backward] if directed else [core, core])
-        capacity, waiting = _network(problem, arcs.tolist(), split), chosen & (np.arange(n) != problem.root)
-        for terminal in np.flatnonzero(waiting).tolist():
-            start, wanted = terminal + n * split[terminal], int(demand[terminal])
-            if waiting[terminal] and (side := _short_side(capacity, start, problem.root, wanted)):
-                reached = np.zeros(2 * n, np.int8)
-                reached[side] = 1
-                inside = np.where(split, reached[n:], reached[:n])
-                outside = 1 - (inside | reached[:n])
-                leaving, entering = inside[tail] & outside[head], inside[head] & outside[tail]
-                if directed:
-                    yield _row([leaving + entering, 2 * leaving, 2 * entering], m, 2)
-                else:
-                    yield _row([leaving + entering], m, wanted - int(np.count_nonzero(inside == outside)))
-                waiting &= (inside == 0) | (demand > wanted)
+    arcs = np.concatenate([core / 2 + forward, core / 2 + backward])
+    for ahead, back, _ in _short_sides(problem, arcs, demand * (demand == 1), [False] * problem.n):
+        yield _row([ahead + back, 2 * ahead, 2 * back], m, 2)
+    edge, group = failures.risks.T
+    for count in range(problem.c):
+        for failed in combinations(sorted(set(group[core[edge] > 0].tolist())), count):
+            alive = np.ones(m, np.int8)
+            alive[edge[np.isin(group, failed)]] = 0
+            arcs, left = np.tile(core * alive, 2), (demand - count) * (demand > 1)
+            for ahead, back, needed in _short_sides(problem, arcs, left, failures.fragile.tolist()):
+                yield _row([(ahead + back) * alive], m, needed)
 
 
 def violated_degrees(problem: Problem, values: NDArray[np.float64]) -> Iterator[Row]:

@@ -30,6 +30,7 @@ class _Search:
 
     def separate(self, values: mip.Values) -> bool:
         """Add the cuts that these values violate, and return whether there are any."""
+        self.account()
         cuts = dict.fromkeys(cut for view in self.views for cut in violated_cuts(view, values))
         self.rows |= cuts
         return bool(cuts)
@@ -53,7 +54,6 @@ class _Search:
         lp.changeColsIntegrality(m, np.arange(m, dtype=np.int32), np.zeros(m, np.uint8))
         self.separate(np.zeros(4 * m))
         while len(self.rows) > lp.getNumRow():
-            self.account()
             start, column, weight, needed = self.model(1, lp.getNumRow()).rows
             bounds = needed.astype(float), np.full(len(needed), np.inf)
             lp.addRows(len(needed), *bounds, len(column), start[:-1], column, weight.astype(float))
@@ -96,7 +96,7 @@ class _Search:
 
 
 def solve(problem: Problem, allowance: Allowance) -> Outcome:
-    """For any failures but those of groups. Raises GivenUp."""
+    """For all kinds of failure. Raises GivenUp."""
     search = _Search(problem, allowance)
     allowance.budget.observer.stage("branch and cut")
     search.relax()
