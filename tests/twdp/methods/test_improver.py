@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 
@@ -8,7 +6,6 @@ from tests.twdp.methods.test_heuristic import grid_problem
 from twdp.budget import Budget
 from twdp.checker.problems import meets_demands, survivable
 from twdp.methods import dp, heuristic
-from twdp.methods.heuristic import windows
 from twdp.methods.heuristic.improver import Improver
 from twdp.methods.heuristic.recombine import cheapest_within
 from twdp.problem import Failures, Outcome, make_problem
@@ -36,8 +33,8 @@ def test_the_cheapest_design_between_two_sets_of_edges():
         allowed = random.choice(designs) | random.choice(designs)
         kept = allowed & (random.random(problem.m) < 0.6)
         between = designs[((kept <= designs) & (designs <= allowed)).all(axis=1)]
-        found, is_best = cheapest_within(problem, allowed, kept, by_enumeration, Budget(), math.inf)
-        assert is_best and (between == found).all(axis=1).any(), seed
+        found = cheapest_within(problem, allowed, kept, by_enumeration, Budget())
+        assert (between == found).all(axis=1).any(), seed
         assert problem.cost_of(found) == (between @ problem.cost).min(), seed
 
 
@@ -45,7 +42,7 @@ def test_the_cheapest_design_between_two_sets_of_edges():
     ("c", "sites", "risks"), [(1, False, 0), (2, False, 0), (2, True, 0), (3, True, 0), (2, True, 1)]
 )
 def test_steps_keep_a_design_feasible_and_improve_it(c, sites, risks, monkeypatch):
-    monkeypatch.setattr(windows, "_FIRST_EDGES", 40)
+    monkeypatch.setattr("twdp.methods.heuristic.improver._FIRST_EDGES", 40)
     problem = grid_under(12, c, sites, risks)
     first = heuristic.design(problem, Budget(), effort=0)
     improver = Improver(problem, first)

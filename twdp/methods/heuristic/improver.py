@@ -1,41 +1,49 @@
-"""Ever better designs for one problem, a short step at a time."""
+"""Ever better designs for one problem, a short step at a time.
+
+A *lineage* starts from nothing, and for a few generations takes in the best parts of quick random designs. The
+best design in turn takes in the best parts of the lineages, which differ from it in their large features.
+"""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from twdp.budget import Budget
-from twdp.methods.dp.plan import handles
-from twdp.methods.heuristic.recombine import Solver, by_dp
+from twdp.methods.heuristic.recombine import Solver
 from twdp.methods.heuristic.search import completed, variant
 from twdp.methods.heuristic.windows import Windows
 from twdp.problem import Design, Problem
 from twdp.reduce import reduce
 
-_VARIANTS = 3
+_VARIANTS, _GENERATIONS, _LINEAGES = 2, 3, 4
 _NOISE = 0.05, 0.2, 0.5
-_DP_SECONDS, _SOLVER_SECONDS = 0.015, 0.15
-_COVER = 1.5
+_GUIDED_SHARE = 0.7
+_SUPPORT = 0.1, 0.5
+"""An edge joins a generation if the LP buys more of it than a share drawn from this range."""
+_EFFORT = 100
+_SHORT_SECONDS, _LONG_SECONDS = 0.01, 0.05
+_FIRST_EDGES = 300
 
 
 class Improver:
-    """Recombines quick designs, offered ones and an LP's support with the best design so far.
+    """Recombines quick designs, offered ones and an LP's support. `design` and `cost` are the best so far.
 
-    `offer`, `guide` and `restrict` only store their argument, and any thread may call them.
+    `offer` and `guide` only store their argument, and any thread may call them.
     """
 
     def __init__(self, problem: Problem, design: Design, solver: Solver | None = None) -> None:
         """`design` must be feasible. `solver` is for small problems whose model the DP does not handle."""
         self.problem, self.design, self.cost = problem, design, problem.cost_of(design)
-        self._offers: deque[Design] = deque(maxlen=_VARIANTS)
+        self._offers: deque[Design] = deque(maxlen=_LINEAGES)
         self._guide: NDArray[np.float64] | None = None
-        self._allowed: Design | None = None
         self._random = np.random.default_rng(0)
-        exact = solver is not None and not handles(problem)
-        self._windows = Windows(solver, _SOLVER_SECONDS) if solver and exact else Windows(by_dp, _DP_SECONDS)
-        self._steps = self._generations()
+        # Good designs differ little, so their union allows far larger windows.
+        self._breeding = Windows(solver, _SHORT_SECONDS, _FIRST_EDGES)
+        self._merging = Windows(solver, _LONG_SECONDS, problem.m)
+        self._trimming = Windows(solver, _LONG_SECONDS, problem.m)
+        self._steps = self._lineages()
 
     def offer(self, design: Design) -> None:
         """Any feasible design may have parts that are better than the best one's."""
@@ -45,61 +53,71 @@ class Improver:
         """How much of each edge an LP buys."""
         self._guide = values
 
-    def restrict(self, allowed: Design) -> None:
-        """Every better design lies within these edges."""
-        self._allowed = allowed
-
     def step(self, budget: Budget) -> bool:
         """Work for a moment, and return whether `design` got cheaper. Each small DP tells the observer."""
         cost, self._budget = self.cost, budget
-        for design in list(self._offers):
+        for design in self._offers.copy():
             self._keep(design)
         if not budget.expired:
             next(self._steps)
         return self.cost < cost
 
-    def _keep(self, design: Design | None) -> None:
-        if design is not None and (cost := self.problem.cost_of(design)) <= self.cost:
+    def _keep(self, design: Design) -> None:
+        if (cost := self.problem.cost_of(design)) <= self.cost:
             self.design, self.cost = design, cost
 
     def _seed(self) -> int:
         return int(self._random.integers(1 << 30))
 
-    def _generations(self) -> Iterator[None]:
+    def _lineages(self) -> Iterator[None]:
+        elders: deque[Design] = deque(maxlen=_LINEAGES)
         while True:
-            union = self.design.copy()
-            for _ in range(_VARIANTS):
-                if (design := self._variant()) is not None:
-                    self._keep(design)
-                    union |= design
-                yield
-            while self._offers:
-                union |= self._offers.pop()
-            yield from self._search_within(union | self.design)
+            lineage = None
+            for _ in range(_GENERATIONS):
+                lineage = yield from self._generation(lineage)
+                others = [lineage, *elders, *self._offers.copy()]
+                yield from self._recombined(self.design, others, self._merging, effort=0)
+            elders.append(lineage)
 
-    def _variant(self) -> Design | None:
-        random, problem = self._random, self.problem
+    def _generation(self, lineage: Design | None) -> Generator[None, None, Design]:
+        designs = [] if lineage is None else [lineage]
+        for _ in range(_VARIANTS):
+            designs.append(self._variant(lineage))
+            self._keep(designs[-1])
+            yield
+        start = min(designs, key=self.problem.cost_of)
+        if self._guide is not None:
+            designs.append(self._guide > self._random.uniform(*_SUPPORT))
+        bred = yield from self._recombined(start, designs, self._breeding, _EFFORT)
+        # Small windows cannot see that a long path has become needless.
+        return (yield from self._recombined(bred, [], self._trimming, effort=0))
+
+    def _variant(self, lineage: Design | None) -> Design:
+        random = self._random
         guide, pull = self._guide, random.uniform(0.7, 1)
-        if guide is None:
-            guide, pull = (None if random.random() < 0.5 else self.design), random.random()
-        guide = None if guide is None else np.clip(guide, 0.0, 1.0)
-        return variant(problem, self._budget, guide, pull, random.choice(_NOISE), self._seed())
+        if guide is None or random.random() > _GUIDED_SHARE:
+            guide = None if lineage is None or random.random() < 0.5 else lineage.astype(np.float64)
+            pull = random.random()
+        design = variant(self.problem, self._budget, guide, pull, random.choice(_NOISE), self._seed())
+        return self.design if design is None else design
 
-    def _search_within(self, union: Design) -> Iterator[None]:
+    def _recombined(
+        self, design: Design, others: list[Design], windows: Windows, effort: int
+    ) -> Generator[None, None, Design]:
+        """A good design within the union of all these edges, found by windows that start from `design`."""
+        union = np.logical_or.reduce([design, *others])
         reduction = reduce(self.problem.restricted(union), self._budget)
         core = reduction.problem
-        design = completed(core, reduction.project(self.design[union]), self._budget, self._seed())
-        if design is None:
-            return
-        self._windows.move_to(core)
-        left, cost = _COVER * core.m, np.inf
-        while True:
-            if core.cost_of(design) < cost:
-                cost, lifted = core.cost_of(design), union.copy()
-                lifted[union] = reduction.lift(design)
-                self._keep(lifted)
+        found = completed(core, reduction.project(design[union]), self._budget, self._seed(), effort)
+        if found is None:
             yield
-            if left <= 0:
-                return
-            left -= self._windows.edges if self._windows.edges < core.m else left
-            design = self._windows.improved(design, self._budget)
+            return design
+        windows.move_to(core)
+        while True:
+            design = union.copy()
+            design[union] = reduction.lift(found)
+            self._keep(design)
+            yield
+            if windows.have_covered:
+                return design
+            found = windows.improved(found, self._budget)

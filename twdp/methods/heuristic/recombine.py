@@ -6,34 +6,25 @@ import numpy as np
 
 from twdp.budget import Budget
 from twdp.checker.problems import survivable
-from twdp.methods import dp
-from twdp.methods.dp.plan import make_plan
 from twdp.problem import Design, Outcome, Problem, make_problem
 from twdp.reduce import reduce
 
 Solver = Callable[[Problem, Budget], Outcome]
 
 
-def by_dp(problem: Problem, budget: Budget) -> Outcome:
-    """The DP, if it is likely to need no more than a third of the budget."""
-    seconds = budget.remaining / 3
-    plan = make_plan(problem, budget, (), seconds / 3)
-    return dp.follow(problem, plan if plan and plan.seconds <= seconds else None, budget)
-
-
 def cheapest_within(
-    problem: Problem, allowed: Design, kept: Design, solver: Solver, budget: Budget, seconds: float
-) -> tuple[Design | None, bool]:
-    """The design between `kept` and `allowed` that `solver` finds in `seconds`, and if it is the best."""
+    problem: Problem, allowed: Design, kept: Design, solver: Solver, budget: Budget
+) -> Design | None:
+    """The design between `kept` and `allowed` that `solver` finds, if any. `allowed` must be feasible."""
     part = problem._replace(cost=problem.cost * ~kept).restricted(allowed)
     reduction = reduce(_tied_to_root(part, kept[allowed]) if problem.c > 2 else part, budget)
     core = reduction.problem
-    outcome = solver(core, budget.share(seconds)) if core.c else Outcome(np.zeros(core.m, np.bool_), 0, "")
-    if outcome.design is None:
-        return None, False
+    found = solver(core, budget).design if core.c else np.zeros(core.m, np.bool_)
+    if found is None:
+        return None
     design = kept.copy()
-    design[allowed] |= reduction.lift(outcome.design)[: part.m]
-    return design, outcome.is_optimal(core)
+    design[allowed] |= reduction.lift(found)[: part.m]
+    return design
 
 
 def _tied_to_root(problem: Problem, kept: Design) -> Problem:

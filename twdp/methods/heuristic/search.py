@@ -105,7 +105,9 @@ def variant(
     """
     price = _prices(problem) * np.exp(noise * np.random.default_rng(seed).standard_normal(problem.m))
     router = _Router(problem, price, np.zeros(problem.m, np.bool_), seed)
-    price *= 1 - pull * (backbone(problem, router.routing.lists, price) if guide is None else guide)
+    price *= 1 - pull * (
+        backbone(problem, router.routing.lists, price) if guide is None else guide.clip(0, 1)
+    )
     return router.routing.bought if router.connect(budget, _ample_work(problem)) else None
 
 

@@ -1,45 +1,74 @@
 """Large-neighbourhood search: keep a design outside a window of the graph, and solve the inside."""
 
+import time
+
 import numpy as np
 from numpy.typing import NDArray
 
 from _twdp_runtime.adjacency import Adjacency, adjacency
-from _twdp_runtime.clock import now
 from _twdp_runtime.jit import borrowing_kernel
 from twdp.budget import Budget
+from twdp.methods import dp
+from twdp.methods.dp.plan import handles, make_plan
 from twdp.methods.heuristic.recombine import Solver, cheapest_within
-from twdp.problem import Design, Problem
+from twdp.problem import Design, Outcome, Problem
 
-_FIRST_EDGES, _FEWEST_EDGES = 300, 20
-_GROWTH, _SHRINKAGE = 1.1, 0.85
-_OVERRUN = 4
+_FEWEST_EDGES = 20
+_COVER = 1.5
+"""Windows overlap, so a sweep opens this many times the edges that there are."""
+_GROWTH, _SHRINKAGE, _RETREAT = 1.15, 0.9, 0.75
+_SOLVER_SECONDS = 0.15
 
 
 class Windows:
-    """Windows grow while `solver` proves them in about `seconds`, and shrink otherwise."""
+    """Windows start at `edges` edges. They grow while the DP takes under `seconds`, and shrink otherwise."""
 
-    def __init__(self, solver: Solver, seconds: float) -> None:
-        self._solver, self._seconds = solver, seconds
+    def __init__(self, solver: Solver | None, seconds: float, edges: float) -> None:
+        """`solver` stands in for the DP under models that it does not handle."""
+        self._solver, self._seconds, self._edges = solver, seconds, edges
         self._random = np.random.default_rng(0)
-        self.edges: float = _FIRST_EDGES
 
     def move_to(self, problem: Problem) -> None:
+        """Begin a sweep."""
         self._problem, self._lists = problem, adjacency(problem.n, problem.tail, problem.head)
-        self._visits = self._random.random(problem.n)
+        self._visits, self._left = self._random.random(problem.n), _COVER * problem.m
+
+    @property
+    def have_covered(self) -> bool:
+        return self._left <= 0
 
     def improved(self, design: Design, budget: Budget) -> Design:
         """A design that is no dearer, and differs only round the vertex that has been open least."""
-        problem, started = self._problem, now()
+        problem = self._problem
         inside, queue = np.zeros(problem.n, np.bool_), np.empty(problem.n, np.int32)
-        size = _ball(self._lists, int(self._visits.argmin()), int(self.edges), inside, queue)
+        size = _ball(self._lists, int(self._visits.argmin()), int(self._edges), inside, queue)
         self._visits[queue[:size]] += np.linspace(2, 0, size)
         is_open = inside[problem.tail] & inside[problem.head]
-        found, is_best = cheapest_within(
-            problem, design | is_open, design & ~is_open, self._solver, budget, _OVERRUN * self._seconds
-        )
-        factor = _GROWTH if is_best and now() - started < self._seconds else _SHRINKAGE
-        self.edges = max(min(self.edges, problem.m) * factor, _FEWEST_EDGES)
-        return design if found is None else min(found, design, key=problem.cost_of)
+        edges, self._factor = int(np.count_nonzero(is_open)), _GROWTH
+        found = cheapest_within(problem, design | is_open, design & ~is_open, self._solve, budget)
+        if self._factor < 1 or self._edges < problem.m:
+            self._edges = max(min(self._edges, problem.m) * self._factor, _FEWEST_EDGES)
+        if found is None:
+            self._left -= edges / 4
+            return design
+        self._left = 0 if edges == problem.m else self._left - edges
+        return min(found, design, key=problem.cost_of)
+
+    def _solve(self, problem: Problem, budget: Budget) -> Outcome:
+        # Other threads and processes must not make the windows small, so time is that of this thread.
+        seconds, started = self._seconds, time.thread_time()
+        if self._solver is None or handles(problem):
+            plan = make_plan(problem, budget, (), seconds / 2)
+            plan = plan if plan is not None and plan.seconds < 2 * seconds else None
+            outcome = dp.follow(problem, plan, budget.share(10 * seconds))
+        else:
+            seconds = _SOLVER_SECONDS
+            outcome = self._solver(problem, budget.share(3 * seconds))
+        if not outcome.is_optimal(problem):
+            self._factor = _RETREAT
+        elif time.thread_time() - started > seconds:
+            self._factor = _SHRINKAGE
+        return outcome
 
 
 @borrowing_kernel
