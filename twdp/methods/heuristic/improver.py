@@ -1,7 +1,7 @@
 """Ever better designs for one problem, a short step at a time.
 
-A *lineage* starts from nothing, and for a few generations takes in the best parts of quick random designs. The
-best design in turn takes in the best parts of the lineages, which differ from it in their large features.
+A *lineage* starts from nothing, and for a few generations takes in the best parts of quick random designs.
+The best design in turn takes in the best parts of the lineages, which differ from it in their large features.
 """
 
 from collections import deque
