@@ -59,9 +59,12 @@ def decimals_of(column: Column, what: str, marks: str, blame: Blame) -> Decimals
         if value is None or (isinstance(value, str) and not value):
             raise blame(row, f"the {what} is missing")
         try:
-            digits[row], places[row] = (
-                _split_text(value, mark) if isinstance(value, str) else split_decimal(value)
-            )
+            if isinstance(value, str):
+                digits[row], places[row] = _split_text(value, mark)
+            elif type(value) is float:
+                digits[row], places[row] = _split_text(repr(value), ".")
+            else:
+                digits[row], places[row] = split_decimal(value)
         except ValueError as error:
             raise blame(row, fault_in(value) or f"the {what} {quoted(value)} {error}") from None
     return Decimals(np.array(digits, np.int64), np.array(places, np.int64))
