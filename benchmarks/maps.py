@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+import psutil
 import shapely
 from pyogrio import raw
 
@@ -67,9 +68,14 @@ def reading(kind: str, sizes: list[int]) -> None:
         print(f"{count:,} | {count // 10:,} | {instance.m:,} | {times}", flush=True)
 
 
+def browser_seconds() -> float:
+    children = psutil.Process().children(recursive=True)
+    return sum(sum(child.cpu_times()[:2]) for child in children if "chrom" in child.name())
+
+
 @contextmanager
 def opened(result: twdp.Result, path: Path, height: int = 800) -> Iterator[tuple[Any, float]]:
-    """The page in a browser, and the seconds until it was drawn."""
+    """The page in a browser, and the browser's CPU seconds until it was drawn."""
     from playwright.sync_api import sync_playwright
 
     path.write_text("".join(design_html(result)), "utf-8")
@@ -77,20 +83,23 @@ def opened(result: twdp.Result, path: Path, height: int = 800) -> Iterator[tuple
         flags = ["--disable-gpu", "--disable-background-networking"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         page = browser.new_page(viewport={"width": 1360, "height": height})
+        start = browser_seconds()
         page.goto(path.resolve().as_uri())
-        yield page, page.evaluate(f"{DRAWN}.then(() => performance.now() / 1000)")
+        page.evaluate(DRAWN)
+        yield page, browser_seconds() - start
         browser.close()
 
 
 def shown(page: Any, view: str, screenshot: Path) -> float:
-    start = page.evaluate(f"const start = performance.now(); present({view}, true); start")
-    end = page.evaluate(f"{DRAWN}.then(() => performance.now())")
+    start = browser_seconds()
+    page.evaluate(f"present({view}, true); {DRAWN}")
+    seconds = browser_seconds() - start
     page.screenshot(path=screenshot)
-    return (end - start) / 1000
+    return seconds
 
 
 def pages(folder: Path, sizes: list[int]) -> None:
-    print("links | sites | MB | seconds to open | to show a site's routes | to show a failure")
+    print("links | sites | MB | CPU seconds to open | to show a site's routes | to show a failure")
     for count in sizes:
         streets, sites = write_town(folder, count, "gpkg")
         instance = twdp.read(streets, sites=sites, c=2, best_effort=True)

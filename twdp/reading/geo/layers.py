@@ -176,9 +176,7 @@ def _geojson(source: Source) -> Layer:
     geometries, records = np.full(len(features), None, object), []
     for i, feature in enumerate(features):
         try:
-            geometry = feature.get("geometry")
-            if geometry and (geometry["type"] != "LineString" or len(geometry["coordinates"]) > 1):
-                geometries[i] = shape(geometry)
+            geometries[i] = _shape(feature.get("geometry"))
             records.append({**(feature.get("properties") or {})})
         except (
             AttributeError,
@@ -195,6 +193,16 @@ def _geojson(source: Source) -> Layer:
     except (AttributeError, LookupError, TypeError):
         raise source.error("its 'crs' must give a name, such as EPSG:25832; a link is not followed") from None
     return Layer(source, geometries, Columns(records), name, np.arange(len(features)))
+
+
+def _shape(geometry: Any) -> Any:
+    """Plain lines, which are most of a large file, take a shorter way."""
+    if not geometry or geometry["type"] != "LineString":
+        return shape(geometry) if geometry else None
+    points = np.array(geometry["coordinates"], float)
+    return (
+        shapely.linestrings(points.reshape(len(points), points.shape[1])[:, :3]) if len(points) > 1 else None
+    )
 
 
 def _frame(source: Source) -> Layer:
