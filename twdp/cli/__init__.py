@@ -27,7 +27,7 @@ COMMANDS = {
     "info": "describe a file: sizes, columns, demands, feasibility and width",
     "decompose": "find, balance or validate a tree decomposition",
     "sparsify": "shrink a graph, keeping its terminal cuts up to c",
-    "connectivity": "answer edge-connectivity queries along a log of changes",
+    "connectivity": "count edge-disjoint paths along a log of changes, or for all pairs",
     "generate": "write a seeded random instance",
     "bench": "time methods on many instances, and check that they agree",
     "compile": "compile all inner loops now, so that no later command waits for that",
