@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import SupportsInt
 
+WARNING = "warning: "
+"""The start of a note that was also issued as a warning."""
+
 _LONGEST_QUOTE = 60
 _MOST_CANDIDATES = 50_000
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

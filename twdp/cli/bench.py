@@ -127,7 +127,7 @@ def _instances(files: dict[str, Path], arguments: Namespace) -> dict[str, Instan
     for name, file in files.items():
         if (instance := read(file, **keywords)).n >= arguments.min_vertices:
             instances[name] = instance
-            tell_notes(f"{name}: {note}" for note in instance.notes)
+            tell_notes(instance.notes, f"{name}: ")
     if not instances:
         raise InputError(f"no instance has {arguments.min_vertices:,} vertices or more")
     return instances

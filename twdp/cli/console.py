@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from enum import IntEnum
 
+from twdp.wording import WARNING
+
 
 class Exit(IntEnum):
     DONE = 0
@@ -28,6 +30,7 @@ def tell(message: str) -> None:
         sys.stderr.flush()
 
 
-def tell_notes(notes: Iterable[str]) -> None:
+def tell_notes(notes: Iterable[str], about: str = "") -> None:
     for note in notes:
-        tell(f"note: {note}")
+        if not note.startswith(WARNING):
+            tell(f"note: {about}{note}")

@@ -40,7 +40,7 @@ def solve_each(
         result = None
         try:
             instance = read(file, **options.flags(arguments, options.FILE_FLAGS + options.INSTANCE_FLAGS))
-            tell_notes(f"{printable(file)}: {note}" for note in instance.notes)
+            tell_notes(instance.notes, f"{printable(file)}: ")
             result = solve(instance, arguments)
             codes.add(exit_code(result))
             line = _json(result, arguments.routes) if arguments.json else _text(result)

@@ -15,7 +15,7 @@ from twdp.reading.columns import plain
 from twdp.reading.network import Network
 from twdp.reading.pairing import Edges, ends_of, pairs_of, with_opposites
 from twdp.reading.source import Source
-from twdp.wording import counted, quoted
+from twdp.wording import WARNING, counted, quoted
 
 _FEW = 20
 _ONE_WAY = {"true", "t", "yes", "y", "1", "1.0", "-1"}
@@ -168,7 +168,11 @@ def _check_differing(network: Network, later: Edges, are_one_way: bool) -> None:
 
 
 def _warn(network: Network, text: str) -> None:
-    """The warning points at the line outside this package that asked for the network."""
+    """The warning points at the line outside this package that asked for the network.
+
+    It is a note too, so that it stays with a design that is saved and passed on.
+    """
+    network.source.notes.append(f"{WARNING}{network.source.name}: {text}")
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("twdp."):
         level, frame = level + 1, frame.f_back

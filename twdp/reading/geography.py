@@ -58,7 +58,7 @@ def _coordinates(across: Column, up: Column, geographic: bool) -> Coordinates | 
 
 def _float(value: object) -> float:
     try:
-        return float(str(value).replace(",", "."))
+        return float(str(value).replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan
 

@@ -129,3 +129,9 @@ def test_info_tells_the_model(cli):
         "failures of links, sites and 3 groups; sources a, b"
         in cli(f"info {FLAGS} --failures sites --risks duct").out
     )
+
+
+def test_a_warning_about_directions_stays_with_the_design(cli):
+    Path("net.csv").write_text("from,to,cost\na,b,1\nb,a,1\n")
+    run = cli("solve net.csv --terminals all -c 2 --json")
+    assert run.err.count("both directions") == 1 and "both directions" in json.loads(run.out)["notes"][0]
