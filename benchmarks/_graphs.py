@@ -36,6 +36,12 @@ def circular_ladder(n, rng):
     return _joined(2 * ring, 2 * ring + 1, np.arange(n // 2 * 2))
 
 
+def tube(n, rng, width=5):
+    """A torus, numbered ring by ring."""
+    vertex = np.arange(n // width * width).reshape(-1, width)
+    return _joined(*(np.stack([vertex, np.roll(vertex, 1, axis)], -1) for axis in (0, 1)))
+
+
 def cubic(n, rng):
     """A ring with a random perfect matching."""
     return _joined(_ring(n // 2 * 2), rng.permutation(n // 2 * 2))

@@ -9,11 +9,11 @@ import igraph
 import numpy as np
 from _graphs import FAMILIES, in_fresh_process
 
-from _twdp_runtime.jit import kernel
+from _twdp_runtime.worker import new_signals
 from sparsifiers import offline_connectivity
-from sparsifiers.cuts.flow import empty_flow, max_flow, set_capacity
-from sparsifiers.graph import adjacency_of, indices, make_graph
-from sparsifiers.queries.timeline import ADD, QUERY, REMOVE
+from sparsifiers.graph import NO_LIMIT
+from sparsifiers.queries.log import timeline_of
+from sparsifiers.queries.replay import ADD, QUERY, REMOVE, Replay
 
 VERTICES, C = 10**5, 4
 SHARE_DOWN = 0.01
@@ -38,31 +38,16 @@ def timed(function, *arguments):
     return time.process_time() - start, result
 
 
-@kernel
-def replay(arcs, flow, log, arc, asked):
-    """Follow the log, and answer the marked queries by bidirectional searches that stop at C paths."""
-    answers = np.full(len(log), C)
-    for row in range(len(log)):
-        if log[row, 0] != QUERY:
-            set_capacity(arcs, flow, arc[row], np.int32(log[row, 0] == ADD))
-        elif asked[row] and log[row, 1] != log[row, 2]:
-            answers[row] = max_flow(arcs, flow, log[row, 1:2], log[row, 2:3], np.int64(C))
-    return answers
-
-
-def search_seconds(edges, log, edge, expected, samples):
-    """The time of one query, with that of the updates taken off."""
+def search_seconds(edges, log, expected, samples):
+    """The time of one bidirectional search that stops at C paths, with that of the updates taken off."""
     queries = np.flatnonzero(log[:, 0] == QUERY)
-    step, asked = max(1, len(queries) // samples), np.zeros(len(log), bool)
-    seconds = []
-    for chosen in (queries[:0], queries[:0], queries[::step]):  # the first run loads the kernel
+    step, asked, seconds = max(1, len(queries) // samples), log[:, 0] != QUERY, []
+    for chosen in (queries[:0], queries[::step]):
         asked[chosen] = True
-        arcs = adjacency_of(make_graph(edges.max() + 1, *edges.T))
-        arc = np.argsort(arcs.edge)[::2][edge]
-        elapsed, answers = timed(replay, arcs, empty_flow(arcs), indices(log), arc, asked)
-        seconds.append(elapsed)
-    assert answers[asked].tolist() == expected[::step]
-    return (seconds[2] - seconds[1]) / asked.sum()
+        timeline, labels, _ = timeline_of(log[asked], C, edges)
+        seconds.append(timed(Replay(timeline, len(labels), False, new_signals()).run, NO_LIMIT)[0])
+    assert timeline.amount[timeline.kind == QUERY].tolist() == expected[::step]
+    return (seconds[1] - seconds[0]) / len(queries[::step])
 
 
 def igraph_seconds(edges, log, edge, expected, samples=5):
@@ -81,13 +66,15 @@ def igraph_seconds(edges, log, edge, expected, samples=5):
 
 def measure(family, operations, near):
     """Seconds for a tenth of the log and for all of it, then for one query by each of the three methods."""
-    offline_connectivity([("add", 0, 1), ("query", 0, 1)], C)
+    rng = np.random.default_rng(0)
+    small = FAMILIES["grid"][0](10**4, rng)
+    offline_connectivity(failure_log(small, 10**4, False, rng)[0], C, small)  # This loads the kernels.
     rng = np.random.default_rng(0)
     edges = FAMILIES[family][0](VERTICES, rng)
     log, edge = failure_log(edges, operations, near, rng)
     tenth, _ = timed(offline_connectivity, log[: len(log) // 10], C, edges)
     whole, answers = timed(offline_connectivity, log, C, edges)
-    search = search_seconds(edges, log, edge, answers, 10**5 if near else 500)
+    search = search_seconds(edges, log, answers, 10**5 if near else 500)
     return tenth, whole, whole / len(answers), igraph_seconds(edges, log, edge, answers), search
 
 

@@ -22,15 +22,18 @@ if TYPE_CHECKING:
         offline_connectivity as offline_connectivity,
     )
     from sparsifiers.queries.batches import (
+        cut_tree as cut_tree,
         edge_connected_components as edge_connected_components,
         set_connectivity as set_connectivity,
     )
+    from sparsifiers.queries.witness import Cut as Cut
     from sparsifiers.signature import Signature as Signature
 
 __all__, __getattr__, __dir__ = lazily(
     __name__,
     {
-        ".queries.batches": "edge_connected_components set_connectivity",
+        ".queries.batches": "cut_tree edge_connected_components set_connectivity",
+        ".queries.witness": "Cut",
         ".equivalence": "Equivalence equivalent",
         ".network": "MimickingNetwork mimicking_network sparse_certificate",
         ".offline": "OperationError offline_connectivity",

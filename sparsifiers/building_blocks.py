@@ -44,7 +44,7 @@ def expander_decomposition(
     """
     if not isinstance(phi, Real) or not 0 < phi <= 0.5:
         raise ValueError(f"phi must be above 0 and at most 0.5, not {phi!r}")
-    graph, labels, _ = from_networkx(G, LARGEST_C, capacity)
+    graph, labels, *_ = from_networkx(G, LARGEST_C, capacity)
     between = edges_between_expanders(graph, float(phi), np.random.default_rng(seed % 2**64))
     count, piece_of = components(graph, ~between)
     pieces: list[set[Hashable]] = [set() for _ in range(count)]

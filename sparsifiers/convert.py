@@ -17,6 +17,9 @@ from sparsifiers.graph import Graph, Indices, Mask, indices, make_graph
 if TYPE_CHECKING:
     import networkx as nx
 
+Edge = tuple[Hashable, ...]
+"""Two ends, and in a multigraph a key."""
+
 # A residual capacity reaches twice the capacity, and must fit 32 bits.
 LARGEST_C = 2**30 - 1
 # So many parallel edges take networkx over a gigabyte.
@@ -29,6 +32,8 @@ class Labelled(NamedTuple):
     graph: Graph
     labels: list[Hashable]
     number: dict[Hashable, int]
+    keys: list[Hashable] | None = None
+    """Those of a multigraph's edges, if they were asked for."""
 
     def vertices(self, labels: Iterable[Hashable], role: str = "vertex") -> Indices:
         """The numbers of the named vertices. ``role`` is what an error calls them."""
@@ -36,6 +41,13 @@ class Labelled(NamedTuple):
             return indices([self.number[label] for label in labels])
         except KeyError as error:
             raise ValueError(f"{role} {error.args[0]!r} is not in the graph") from None
+
+    def edges(self, edges: NDArray[np.integer]) -> list[Edge]:
+        """The numbered edges as networkx lists them."""
+        columns = [[self.labels[v] for v in ends[edges].tolist()] for ends in self.graph[1:3]]
+        if self.keys is not None:
+            columns.append([self.keys[edge] for edge in edges.tolist()])
+        return list(zip(*columns, strict=True))
 
     def mask(self, labels: Iterable[Hashable], role: str = "vertex") -> Mask:
         marked = np.zeros(self.graph.n, np.bool_)
@@ -86,7 +98,9 @@ def _numbers_of(labels: Iterable[Any], number: dict[Any, int]) -> NDArray[np.int
     return np.fromiter(map(number.__getitem__, labels), np.int64)
 
 
-def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Labelled:
+def from_networkx(
+    G: nx.Graph, c: int, capacity: str | None = "capacity", with_keys: bool = False
+) -> Labelled:
     """Number the vertices in G's order, cap capacities at c, and drop loops and edges of capacity 0.
 
     An edge without the attribute has capacity 1, as has every edge if ``capacity`` is None.
@@ -99,6 +113,7 @@ def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Lab
     head = _numbers_of(chain.from_iterable(rows), number)
     once = tail <= head
     tail, head, records = tail[once], head[once], list(compress(_values_of(rows), once.tolist()))
+    keys = list(chain.from_iterable(records)) if with_keys and G.is_multigraph() else None
     if G.is_multigraph():
         copies = np.fromiter(map(len, records), np.int64)
         tail, head, records = np.repeat(tail, copies), np.repeat(head, copies), list(_values_of(records))
@@ -108,7 +123,8 @@ def from_networkx(G: nx.Graph, c: int, capacity: str | None = "capacity") -> Lab
         for i, u, v in zip(given, tail[given].tolist(), head[given].tolist(), strict=True)
     ]
     used = (amounts > 0) & (tail != head)
-    return Labelled(make_graph(len(labels), tail[used], head[used], amounts[used]), labels, number)
+    graph = make_graph(len(labels), tail[used], head[used], amounts[used])
+    return Labelled(graph, labels, number, keys and list(compress(keys, used.tolist())))
 
 
 def to_networkx(graph: Graph, labels: Sequence[Hashable]) -> nx.MultiGraph:

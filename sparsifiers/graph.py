@@ -12,6 +12,9 @@ from _twdp_runtime.union_find import find, union_under_lower
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
+NO_LIMIT = 2**60
+"""More work than any kernel will do."""
+
 
 class Graph(NamedTuple):
     """Edge ``e`` joins ``tail[e]`` and ``head[e]``, two vertices below ``n``. Parallel edges are allowed."""
@@ -23,9 +26,10 @@ class Graph(NamedTuple):
 
 
 class Arcs(NamedTuple):
-    """Each edge as two opposite arcs. Those that leave ``v`` are ``range(start[v], start[v + 1])``."""
+    """Each edge as two opposite arcs. Those that leave ``v`` are ``range(start[v], end[v])``."""
 
     start: Indices
+    end: Indices  # `start[1:]`, except where edges come and go
     target: Indices
     twin: Indices
     capacity: Indices
@@ -63,7 +67,7 @@ def arcs_of(graph: Graph) -> Arcs:
     fill_slots(graph.tail, graph.head, lists, twin)
     for arc in range(size):
         capacity[arc] = graph.capacity[lists.edge[arc]]
-    return Arcs(lists.start, lists.neighbour, twin, capacity, lists.edge)
+    return Arcs(lists.start, lists.start[1:], lists.neighbour, twin, capacity, lists.edge)
 
 
 @kernel

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from _twdp_runtime.worker import in_worker
-from sparsifiers.constructions.rounds import shrink_in_expanders
+from sparsifiers.constructions.rounds import KeptEdges, shrink_in_expanders
 from sparsifiers.cuts.grounded import Grounded, LocalCut
 from sparsifiers.cuts.subgraphs import marked
 from sparsifiers.graph import Contraction, Graph, Indices, Mask
@@ -75,8 +75,8 @@ def small_cuts(graph: Graph, terminals: Indices, c: int) -> Iterator[LocalCut]:
             allowance -= 1
             if allowance < 0:
                 raise ValueError(
-                    f"method 'expander' lists the cuts below c, and this graph has too many at c = {c}: "
-                    "use a smaller c, or method 'auto' or 'intersect'"
+                    "methods 'expander' and 'nontrivial' list the cuts below c, and this graph has "
+                    f"too many at c = {c}: use a smaller c, or method 'auto'"
                 )
             if cut is not None:
                 yield cut
@@ -128,8 +128,14 @@ def essential_edges(graph: Graph, is_terminal: Mask, c: int, rng: np.random.Gene
     return kept
 
 
+def shrink_in_small_expanders(
+    graph: Graph, is_terminal: Mask, c: int, seed: int, kept_edges: KeptEdges
+) -> Contraction:
+    """A piece has up to volume^(c − 1) small cuts, so a larger c starts with smaller pieces."""
+    return shrink_in_expanders(graph, is_terminal, c, seed, kept_edges, 1 / 64 if c <= 3 else 1 / 16)
+
+
 @in_worker
 def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
     """A minimal mimicking network. The seed affects only which one."""
-    # A piece has up to volume^(c − 1) small cuts, so a larger c starts with smaller pieces.
-    return shrink_in_expanders(graph, is_terminal, c, seed, essential_edges, 1 / 64 if c <= 3 else 1 / 16)
+    return shrink_in_small_expanders(graph, is_terminal, c, seed, essential_edges)

@@ -11,15 +11,15 @@ from itertools import combinations
 import numpy as np
 
 from _twdp_runtime.worker import in_worker
-from sparsifiers.constructions.rounds import shrink_in_expanders
+from sparsifiers.constructions.rounds import KeptEdges, shrink_in_expanders
 from sparsifiers.cuts.grounded import Grounded, LocalCut
 from sparsifiers.cuts.subgraphs import Ids, Piece, degrees, marked
 from sparsifiers.graph import Contraction, Graph, Indices, Mask, make_graph
 
-_FEW_TERMINALS = 4
+FEW_TERMINALS = 4
 
 
-def _one_cut_for_each_partition(graph: Graph, is_terminal: Mask, size: int) -> Mask:
+def one_cut_for_each_partition(graph: Graph, is_terminal: Mask, size: int) -> Mask:
     network, chosen = Grounded(graph, size + 1), marked(len(graph.tail), [])
     terminals = np.flatnonzero(is_terminal)
     for count in range(1, len(terminals)):
@@ -101,9 +101,9 @@ def intersecting_edges(graph: Graph, is_terminal: Mask, size: int, rng: np.rando
     pending = [(graph, is_terminal, np.arange(len(graph.tail)))]
     while pending:
         graph, is_terminal, edges = pending.pop()
-        if is_terminal.sum() <= _FEW_TERMINALS:
+        if is_terminal.sum() <= FEW_TERMINALS:
             if is_terminal.sum() > 1:
-                chosen[edges] |= _one_cut_for_each_partition(graph, is_terminal, size)
+                chosen[edges] |= one_cut_for_each_partition(graph, is_terminal, size)
             continue
         cuts, least = _TerminalCuts(graph, is_terminal, size), 1
         while least <= size:
@@ -113,17 +113,23 @@ def intersecting_edges(graph: Graph, is_terminal: Mask, size: int, rng: np.rando
     return chosen
 
 
-def containing_edges(graph: Graph, is_terminal: Mask, c: int, rng: np.random.Generator) -> Mask:
+def containing_edges(
+    graph: Graph,
+    is_terminal: Mask,
+    c: int,
+    rng: np.random.Generator,
+    intersecting: KeptEdges = intersecting_edges,
+) -> Mask:
     """Edges that contain the terminal cuts below c of a connected graph."""
     kept, is_terminal = marked(len(graph.tail), []), is_terminal.copy()
     pending = [(Piece.whole(graph), c - 1)]
     while pending:
         piece, size = pending.pop()
         terminals = is_terminal[piece.vertices]
-        chosen = intersecting_edges(piece.graph, terminals, size, rng)
+        chosen = intersecting(piece.graph, terminals, size, rng)
         kept[piece.edges[chosen]] = True
         # With few terminals, the edges chosen contain the cuts already.
-        if size > 1 and chosen.any() and terminals.sum() > _FEW_TERMINALS:
+        if size > 1 and chosen.any() and terminals.sum() > FEW_TERMINALS:
             is_terminal[piece.vertices[degrees(piece.graph, chosen) > 0]] = True
             pending += [(part, size - 1) for part in piece.without(chosen)]
     return kept

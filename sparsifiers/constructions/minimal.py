@@ -11,7 +11,7 @@
 
 The first sweep takes linear time, and as a rule leaves a graph whose size depends on k and c alone. The test
 is exponential in c at worst. With few terminals it is helped by trying their splits one by one, and with many
-by a batch of connectivity queries. If the effort allowed runs out, the undecided edges stay, with a warning.
+by a cut tree. If the effort allowed runs out, the undecided edges stay, with a warning.
 """
 
 import warnings
@@ -21,14 +21,24 @@ import numpy as np
 from _twdp_runtime.worker import in_worker, new_signals, run_interruptibly
 from sparsifiers.contraction.passes import contract_surplus, sweep
 from sparsifiers.cuts.flow import FORWARD, closest_side, empty_flow, max_flow
-from sparsifiers.graph import Contraction, Graph, Mask, arcs_of, contract, image, indices, singletons
-from sparsifiers.queries.timeline import contract_connected
+from sparsifiers.cuts.gomory_hu import gomory_hu
+from sparsifiers.graph import (
+    NO_LIMIT,
+    Contraction,
+    Graph,
+    Mask,
+    arcs_of,
+    contract,
+    image,
+    indices,
+    singletons,
+)
 
 _FIRST_EFFORT = 128
 # No sweep is started that may scan more arcs than this, unless its effort is modest. It takes seconds.
 MOST_WORK = 2**29
 _MODEST_EFFORT = 2048
-# For more undecided edges, flows around the whole graph cost less in one batch than one by one.
+# For more undecided edges, flows around the whole graph cost less in one cut tree than one by one.
 _MANY_EDGES = 2048
 # A sweep of less work is over before Ctrl-C would be missed.
 _BRIEF_WORK = 2**20
@@ -54,8 +64,14 @@ def _keep_one_cut_for_each_split(graph: Graph, is_terminal: Mask, c: int) -> Con
 
 def _swept(graph: Graph, is_terminal: Mask, c: int, effort: int) -> tuple[Contraction, int]:
     if effort * len(graph.tail) < _BRIEF_WORK:
-        return in_worker(sweep)(graph, is_terminal, c, effort, new_signals())
-    return run_interruptibly(sweep, graph, is_terminal, c, effort)
+        return in_worker(sweep)(graph, is_terminal, c, effort, NO_LIMIT, new_signals())[:2]
+    return run_interruptibly(sweep, graph, is_terminal, c, effort, NO_LIMIT)[:2]
+
+
+def contract_connected(graph: Graph, c: int) -> Contraction:
+    """Contract every edge whose ends are c-edge-connected, however long the paths between them are."""
+    classes = run_interruptibly(gomory_hu, graph, c).classes
+    return in_worker(contract)(graph, classes[graph.tail] == classes[graph.head], c)
 
 
 def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:

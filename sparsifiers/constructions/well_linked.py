@@ -43,7 +43,7 @@ def sparsify(graph: Graph, is_terminal: Mask, c: int, seed: int) -> Contraction:
     if c > LARGEST_C:
         raise ValueError(
             f"method 'well-linked' takes time exponential in c, and accepts c up to {LARGEST_C}, not {c}: "
-            "use method 'auto' or 'intersect'"
+            "use method 'auto'"
         )
     rng, network = np.random.default_rng(seed % 2**64), Contraction(graph, singletons(graph.n))
     while True:

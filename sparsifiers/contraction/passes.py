@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from _twdp_runtime.jit import borrowing_inline, inline, kernel, subroutine
+from _twdp_runtime.jit import borrowing_inline, kernel, subroutine
 from _twdp_runtime.union_find import union_under_lower
 from _twdp_runtime.worker import STOP, Signals
 from sparsifiers.contraction.essential import CONTRACTIBLE, ESSENTIAL, UNDECIDED, judge
@@ -28,15 +28,12 @@ from sparsifiers.graph import (
     Mask,
     class_numbers,
     find,
-    image,
     merge_classes,
     quotient,
     singletons,
-    without_idle_components,
 )
 
 FEW_TERMINALS = 20
-_FIRST_ROUGH_EFFORT, _LAST_ROUGH_EFFORT = 32, 512
 _SHARE_OF_CREDIT = 8
 _LARGE_HUB = 1000
 
@@ -152,13 +149,16 @@ def _verdict(
 
 
 @kernel
-def sweep(graph: Graph, is_terminal: Mask, c: int, effort: int, signals: Signals) -> tuple[Contraction, int]:
-    """Test each edge once and contract it if possible. Also return how many were left undecided.
+def sweep(
+    graph: Graph, is_terminal: Mask, c: int, effort: int, most_work: int, signals: Signals
+) -> tuple[Contraction, int, int]:
+    """Test each edge once and contract it if possible. Also count those left undecided, and the work.
 
     Edges are taken breadth first from the last merge, so that one vertex swallows its surroundings and most
     tests only need a few short paths to it. Each edge brings `effort` arcs of work and as much credit in
     advance, on which the costly tests draw: the first ones, before that vertex is large. On a long thin
-    graph far searches are in vain, so each that fails is followed by a longer pause in them.
+    graph far searches are in vain, so each that fails is followed by a longer pause in them. After
+    `most_work` the sweep tests no more edges.
     """
     dynamic, number = dynamic_graph(graph, is_terminal)
     peel(dynamic, c)
@@ -175,6 +175,9 @@ def sweep(graph: Graph, is_terminal: Mask, c: int, effort: int, signals: Signals
             if a == NONE:
                 break
             if arc[a].settled:
+                continue
+            if tally.work > most_work:
+                undecided += 1
                 continue
             u, v = _ends_by_size(dynamic, a)
             credit = max(0, earned - tally.work) // _SHARE_OF_CREDIT
@@ -200,33 +203,4 @@ def sweep(graph: Graph, is_terminal: Mask, c: int, effort: int, signals: Signals
     count, class_of = class_numbers(parent)
     for v in range(graph.n):
         number[v] = class_of[number[v]]
-    return Contraction(quotient(graph, count, number, c), number), undecided
-
-
-@inline
-def _followed_by(first: Contraction, second: Contraction) -> Contraction:
-    """Uses up the first."""
-    for v in range(len(first.vertex_of)):
-        first.vertex_of[v] = second.vertex_of[first.vertex_of[v]]
-    return Contraction(second.graph, first.vertex_of)
-
-
-@kernel
-def shrink(graph: Graph, is_terminal: Mask, c: int, signals: Signals) -> Contraction:
-    """A mimicking network in near-linear time: small, but not minimal. The graph may have loops."""
-    network = without_idle_components(graph, is_terminal, c)
-    if len(network.graph.tail) > c * network.graph.n:
-        network = _followed_by(network, contract_surplus(network.graph, c))
-    terminals = 0
-    for v in range(graph.n):
-        terminals += is_terminal[v]
-    effort = np.int64(_FIRST_ROUGH_EFFORT)
-    while effort <= _LAST_ROUGH_EFFORT:
-        before = len(network.graph.tail)
-        step, undecided = sweep(network.graph, image(network, is_terminal), c, effort, signals)
-        network = _followed_by(network, step)
-        if not undecided or signals[STOP] or len(network.graph.tail) <= c * terminals:
-            break
-        if 2 * len(network.graph.tail) > before:
-            effort *= 4
-    return network
+    return Contraction(quotient(graph, count, number, c), number), undecided, cut.tally[0].work

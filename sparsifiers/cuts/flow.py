@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from _twdp_runtime.jit import borrowing, borrowing_inline, inline, kernel
+from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel, kernel, spliced
 from sparsifiers.graph import Arcs, Graph, Indices, arcs_of, indices
 
 FORWARD, BACKWARD = 0, 1
 _CLOCK, _CHANGED, _WORK, _STUCK_DIRECTION, _STUCK_SIZE = range(5)
+_FOREVER = 2**62
 
 
 class Flow(NamedTuple):
@@ -71,13 +72,6 @@ def push(arcs: Arcs, flow: Flow, arc: int, amount: int) -> None:
 
 
 @borrowing_inline
-def set_capacity(arcs: Arcs, flow: Flow, arc: int, capacity: int) -> None:
-    """Change an edge between two computations."""
-    arcs.capacity[arc] = arcs.capacity[arcs.twin[arc]] = capacity
-    flow.residual[arc] = flow.residual[arcs.twin[arc]] = capacity
-
-
-@borrowing_inline
 def work_done(flow: Flow) -> int:
     """How many arcs all searches for augmenting paths have scanned."""
     return flow.counters[_WORK]
@@ -85,7 +79,7 @@ def work_done(flow: Flow) -> int:
 
 @borrowing_inline
 def _arc_count(arcs: Arcs, v: int) -> int:
-    return arcs.start[v + 1] - arcs.start[v]
+    return arcs.end[v] - arcs.start[v]
 
 
 @borrowing_inline
@@ -103,7 +97,7 @@ def _begin(flow: Flow, vertices: Indices, direction: int) -> int:
 def _expand(arcs: Arcs, flow: Flow, direction: int, position: int, size: int) -> tuple[int, int]:
     """Scan one queued vertex. Return the queue's new size, and an arc to the other search or -1."""
     v, clock = flow.queue[direction, position], flow.counters[_CLOCK]
-    for arc in range(arcs.start[v], arcs.start[v + 1]):
+    for arc in range(arcs.start[v], arcs.end[v]):
         along = arc if direction == FORWARD else arcs.twin[arc]
         w = arcs.target[arc]
         if flow.seen[w] == clock + direction or flow.residual[along] == 0:
@@ -153,7 +147,7 @@ def _augment(arcs: Arcs, flow: Flow, meeting: int, amount: int) -> int:
     return amount
 
 
-@kernel
+@borrowing_kernel
 def max_flow(arcs: Arcs, flow: Flow, sources: Indices, sinks: Indices, limit: int) -> int:
     """Replace the flow by a maximum one between two disjoint vertex sets, and return its capped value."""
     clear(arcs, flow)
@@ -161,6 +155,31 @@ def max_flow(arcs: Arcs, flow: Flow, sources: Indices, sinks: Indices, limit: in
     while value < limit:
         meeting = _meeting_arc(arcs, flow, sources, sinks)
         if meeting < 0:
+            break
+        value += _augment(arcs, flow, meeting, limit - value)
+    return value
+
+
+@borrowing_inline
+def ground(flow: Flow, v: int) -> None:
+    """Make a vertex a sink of all later calls of `flow_to_ground`, as if a backward search began there."""
+    flow.seen[v], flow.via[v] = _FOREVER, -1
+
+
+@borrowing
+def flow_to_ground(arcs: Arcs, flow: Flow, sources: Indices, limit: int) -> int:
+    """`max_flow` to any number of sinks, by forward searches alone. `smaller_side` is then the sources'."""
+    clear(arcs, flow)
+    value = 0
+    while value < limit:
+        flow.counters[_CLOCK] += 2
+        size, scanned, meeting = _begin(flow, sources, FORWARD), 0, -1
+        while meeting < 0 and scanned < size:
+            flow.counters[_WORK] += _arc_count(arcs, flow.queue[FORWARD, scanned])
+            size, meeting = _expand(arcs, flow, FORWARD, scanned, size)
+            scanned += 1
+        if meeting < 0:
+            flow.counters[_STUCK_DIRECTION], flow.counters[_STUCK_SIZE] = FORWARD, size
             break
         value += _augment(arcs, flow, meeting, limit - value)
     return value
@@ -180,7 +199,7 @@ def closest_side(arcs: Arcs, flow: Flow, ends: Indices, direction: int) -> Indic
     return flow.queue[direction, :size].copy()
 
 
-@inline
+@spliced
 def smaller_side(flow: Flow) -> Indices:
     """Right after a flow below its limit: whichever closest side has fewer arcs, until the next search."""
     return flow.queue[flow.counters[_STUCK_DIRECTION], : flow.counters[_STUCK_SIZE]]

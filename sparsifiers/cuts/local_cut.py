@@ -52,7 +52,7 @@ def _search(
 
 
 def _by_flows(G: nx.Graph, start: Hashable, size: int, capacity: str | None) -> list[Hashable] | None:
-    graph, labels, number = from_networkx(G, size + 1, capacity)
+    graph, labels, number, _ = from_networkx(G, size + 1, capacity)
     for other in np.delete(np.arange(graph.n), number[start]):
         checkpoint()
         cut = minimum_cut(graph, [number[start]], [other], size + 1)

@@ -4,7 +4,8 @@ import random
 import networkx as nx
 import pytest
 
-from decompositions import NiceDecomposition, TreeDecomposition, decompose
+from decompositions import NiceDecomposition, TreeDecomposition, decompose, read_td, write_gr
+from twdp.cli import main
 
 
 def assert_nice(td, graph):
@@ -48,3 +49,12 @@ def test_kinds_reach_networkx_and_pickles_but_not_other_shapes():
     assert type(td.balanced()) is TreeDecomposition
     with pytest.raises(TypeError, match=r"\.nice\(\)"):
         NiceDecomposition([[0]], [-1])
+
+
+def test_the_command_saves_a_nice_decomposition(tmp_path):
+    graph, saved = nx.convert_node_labels_to_integers(nx.ladder_graph(6), 1), tmp_path / "nice.td"
+    write_gr(graph, tmp_path / "ladder.gr")
+    for flags in ["--balanced", "--nice", "-o"], ["--validate"]:
+        assert main(["decompose", str(tmp_path / "ladder.gr"), *flags, str(saved)]) == 0
+    td = read_td(saved, graph)
+    assert len(td.nice().bags) == len(td.bags)

@@ -1,57 +1,154 @@
 """`twdp connectivity`."""
 
+from __future__ import annotations
+
 from argparse import ArgumentParser, Namespace
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 from twdp.cli import options
 from twdp.cli.console import Exit, tell_notes
+from twdp.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from twdp.reading.network import Network
+
+_MOST_LEVELS = 100
 
 
 def configure(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+    add, choose = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
     add(
         "log",
-        metavar="LOG",
-        help="lines of 'add|remove|query u v', with blanks or as CSV; - for standard input",
+        metavar="FILE",
+        help="lines of 'add|remove|query u v [capacity]', with blanks or as CSV; - for standard input",
     )
     add("-c", type=options.positive_integer, required=True, metavar="C", help="count paths up to this number")
     add("--graph", metavar="FILE", help="the links at the start, in any format that solve reads")
-    add(
-        "-o", "--output", metavar="FILE", help="save the answers, one on each line, in place of printing them"
+    add("--capacity", metavar="NAME", help="the column or attribute with capacities, or 'unit'")
+    choose(
+        "--witness", action="store_true", help="print CSV, with the links of a smallest cut for each query"
     )
+    choose("--tree", action="store_true", help="FILE is a network: print a tree of all pairs' connectivity")
+    choose("--components", action="store_true", help="FILE is a network: print its groups at each level to C")
+    add("-o", "--output", metavar="FILE", help="save the answers in place of printing them")
     options.add_file_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
-    import numpy as np
-
-    from sparsifiers import OperationError, offline_connectivity
-    from twdp.cli.progress import progress
-    from twdp.reading.source import load
-    from twdp.reading.tables.log import read_log
-    from twdp.wording import quoted
     from twdp.writing.output import check_outputs, write_text
 
     options.check_standard_input(arguments.log, arguments.graph)
     check_outputs([arguments.output], [arguments.log, arguments.graph])
-    graph = None if arguments.graph is None else options.read_graph(arguments.graph, arguments)
-    edges = None if graph is None else np.column_stack([graph.tail, graph.head])
-    source = load(arguments.log, arguments.encoding)
+    answer = _all_pairs if arguments.tree or arguments.components else _replayed
+    write_text(arguments.output, answer(arguments))
+    return Exit.DONE
+
+
+def _read(file: str, arguments: Namespace) -> Network:
+    from twdp.reading.files import read_network
+
+    return read_network(file, **options.flags(arguments, options.FILE_FLAGS))
+
+
+def _links(network: Network, column: str | None) -> NDArray[np.int64]:
+    """Rows of two ends and a capacity."""
+    import numpy as np
+
+    from twdp.reading.directions import kept_edges
+    from twdp.reading.links import capacities_of
+
+    capacity = capacities_of(network, column)
+    kept = kept_edges(network, capacity)
+    tell_notes(network.source.notes)
+    return np.column_stack([network.tail, network.head, capacity])[kept]
+
+
+def _csv(
+    header: Sequence[str], rows: Iterable[Sequence[object]], labels: Sequence[Hashable]
+) -> Iterator[str]:
+    from twdp.writing.edges import all_ascii, csv_lines, csv_name
+
+    return csv_lines(header, ([csv_name(cell) for cell in row] for row in rows), all_ascii(labels))
+
+
+def _all_pairs(arguments: Namespace) -> Iterator[str]:
+    from _twdp_runtime.worker import run_interruptibly
+    from sparsifiers.convert import LARGEST_C
+    from sparsifiers.cuts.gomory_hu import gomory_hu
+    from sparsifiers.graph import components, make_graph
+
+    flag, most = ("--tree", LARGEST_C) if arguments.tree else ("--components", _MOST_LEVELS)
+    if arguments.graph is not None:
+        raise InputError(f"{flag} reads the network from FILE, so --graph does not apply")
+    if arguments.c > most:
+        raise InputError(f"{flag} takes -c up to {most}")
+    network, c = _read(arguments.log, arguments), arguments.c
+    links, labels = _links(network, arguments.capacity), network.labels
+    tail, head, capacity = links[(links[:, 0] != links[:, 1]) & (links[:, 2] > 0)].T
+    tree = run_interruptibly(gomory_hu, make_graph(len(labels), tail, head, capacity.clip(max=c)), c).tree
+    if arguments.tree:
+        edges = zip(*(column.tolist() for column in tree[1:]), strict=True)
+        return _csv(("u", "v", "paths"), ((labels[u], labels[v], paths) for u, v, paths in edges), labels)
+    levels = [(components(tree, tree.capacity >= k)[1] + 1).tolist() for k in range(1, c + 1)]
+    return _csv(
+        ["vertex", *(f"group{k}" for k in range(1, c + 1))], zip(labels, *levels, strict=True), labels
+    )
+
+
+def _capacity_column(graph: Network, wanted: str | None, is_in_log: bool) -> str:
+    """A log's graph has capacities only on request. One of the two files must have the column."""
+    from twdp.reading.columns import CAPACITY, plain
+    from twdp.wording import quoted
+
+    if wanted is None:
+        for name in [name for name in graph.columns if plain(name) in CAPACITY][:1]:
+            graph.source.note(
+                f"the column {quoted(name)} is ignored; --capacity NAME reads capacities from it"
+            )
+    if wanted is None or (is_in_log and plain(wanted) not in map(plain, graph.columns)):
+        return "unit"
+    return wanted
+
+
+def _replayed(arguments: Namespace) -> Iterator[str]:
+    import numpy as np
+
+    from sparsifiers import OperationError, offline_connectivity
+    from sparsifiers.queries.replay import ADD, QUERY
+    from twdp.cli.progress import progress
+    from twdp.reading.source import load
+    from twdp.reading.tables.log import read_log
+
+    graph = None if arguments.graph is None else _read(arguments.graph, arguments)
+    source, links = load(arguments.log, arguments.encoding), np.empty((0, 3), np.int64)
     with progress() as observer:
         observer.stage("reading")
-        log = read_log(source, graph)
+        log = read_log(source, graph, arguments.capacity)
+        if graph is not None:
+            links = _links(graph, _capacity_column(graph, arguments.capacity, log.has_column))
         tell_notes(source.notes)
         observer.stage("answering")
         try:
-            answers = offline_connectivity(
-                log.operations,
+            answers: list[Any] = offline_connectivity(
+                np.vstack([np.insert(links, 0, ADD, axis=1), log.operations]),
                 arguments.c,
-                edges,
                 progress=lambda done, total: observer.advance(done / max(total, 1)),
+                witness=arguments.witness,
             )
         except OperationError as error:
-            u, v = (quoted(log.labels[end]) for end in log.operations[error.position, 1:])
-            raise source.error(
-                f"there is no edge between {u} and {v} to remove", log.lines[error.position]
-            ) from None
-    write_text(arguments.output, (f"{answer}\n" for answer in answers))
-    return Exit.DONE
+            raise log.error(source, error.position - len(links), error.reason) from None
+        except ValueError as error:
+            raise InputError(f"with capacities this large, {error}") from None
+    if not arguments.witness:
+        return (f"{answer}\n" for answer in answers)
+    lines, labels = np.array(log.lines)[log.operations[:, 0] == QUERY].tolist(), log.labels
+    rows = (
+        (line, cut.value, *ends)
+        for line, cut in zip(lines, answers, strict=True)
+        for ends in [(labels[u], labels[v]) for u, v in cut.edges or ()] or [("", "")]
+    )
+    return _csv(("line", "paths", "u", "v"), rows, labels)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from twdp.instance import Instance
 
-METHODS = ("auto", "expander", "intersect", "well-linked")
+METHODS = ("auto", "expander", "intersect", "nontrivial", "well-linked")
 
 _FORMATS = ("csv", "json", "graphml", "stp")
 
@@ -35,6 +35,7 @@ def configure(parser: ArgumentParser) -> None:
         "-o", "--output", metavar="FILE", help="save the network: .csv, .json, .graphml or .stp; - prints CSV"
     )
     add("--map", metavar="CSV", help="save which vertex each input vertex became")
+    add("--edge-map", metavar="CSV", help="save which input link each edge of the network is")
     options.add_plot_flag(parser)
     options.add_file_flags(parser)
 
@@ -46,18 +47,22 @@ def run(arguments: Namespace) -> int:
     kind = "csv" if output in (None, "-") else options.format_by_extension(output, _FORMATS)
     options.check_standard_input(arguments.file, arguments.demands)
     options.check_plot(arguments.plot)
-    check_outputs([output, arguments.map, arguments.plot], [arguments.file, arguments.demands])
-    original, capacity = _read(arguments)
-    small, vertex_of = _sparsified(original, capacity, arguments)
+    check_outputs(
+        [output, arguments.map, arguments.edge_map, arguments.plot], [arguments.file, arguments.demands]
+    )
+    original, capacity, ids = _read(arguments)
+    small, vertex_of, edge_of = _sparsified(original, capacity, arguments)
     if output is not None:
         write_text(output, _network_lines(small, kind))
     if arguments.map is not None:
         write_text(arguments.map, _map_lines(original, small, vertex_of, numbered=kind == "stp"))
+    if arguments.edge_map is not None:
+        write_text(arguments.edge_map, _edge_map_lines(original, small, edge_of, ids, kind == "stp"))
     if arguments.plot is not None:
         from twdp.pictures.sparsifier import plot_sparsifier
 
         plot_sparsifier(original, small, vertex_of, arguments.plot)
-    if "-" not in (output, arguments.map):
+    if "-" not in (output, arguments.map, arguments.edge_map):
         print(
             aligned(
                 [("input", original.describe()), ("network", small.describe()), ("method", arguments.method)]
@@ -71,9 +76,11 @@ def run(arguments: Namespace) -> int:
     return Exit.DONE
 
 
-def _read(arguments: Namespace) -> tuple[Instance, NDArray[np.int64]]:
-    """The graph, with demand c on its terminals, and its capacities."""
+def _read(arguments: Namespace) -> tuple[Instance, NDArray[np.int64], NDArray[np.intp]]:
+    """The graph, with demand c on its terminals, and each edge's capacity and position in the file."""
     from dataclasses import replace
+
+    import numpy as np
 
     from twdp.instance import unit_instance
     from twdp.reading.assemble import demand_of
@@ -93,19 +100,23 @@ def _read(arguments: Namespace) -> tuple[Instance, NDArray[np.int64]]:
     instance = unit_instance(
         network.labels, network.tail[kept], network.head[kept], demand.clip(max=1) * arguments.c
     )
-    return replace(instance, name=network.name, coordinates=network.coordinates), capacity[kept]
+    instance = replace(instance, name=network.name, coordinates=network.coordinates)
+    return instance, capacity[kept], np.arange(len(capacity))[kept]
 
 
 def _sparsified(
     original: Instance, capacity: NDArray[np.int64], arguments: Namespace
-) -> tuple[Instance, NDArray[np.int32]]:
-    """A graph of unit edges, each vertex named after one that it stands for: a terminal if there is one."""
+) -> tuple[Instance, NDArray[np.int32], NDArray[np.intp]]:
+    """A graph of unit edges, each vertex named after one that it stands for: a terminal if there is one.
+
+    With it come what each vertex of the original became, and which of its edges each new one is.
+    """
     from dataclasses import replace
 
     import numpy as np
 
     from sparsifiers.graph import make_graph
-    from sparsifiers.network import compress
+    from sparsifiers.network import compress, input_edges
     from twdp.instance import unit_instance
 
     useful = (original.tail != original.head) & (capacity > 0)
@@ -113,17 +124,17 @@ def _sparsified(
         original.n, original.tail[useful], original.head[useful], capacity[useful].clip(max=arguments.c)
     )
     try:
-        small, vertex_of = compress(graph, original.demand > 0, arguments.c, arguments.method, arguments.seed)
+        network = compress(graph, original.demand > 0, arguments.c, arguments.method, arguments.seed)
     except ValueError as error:
         raise InputError(str(error)) from None
+    small, vertex_of = network
     terminals_first = np.argsort(-original.demand, kind="stable")
     namesakes = terminals_first[np.unique(vertex_of[terminals_first], return_index=True)[1]]
     tail, head = (np.repeat(ends, small.capacity) for ends in (small.tail, small.head))
     instance = unit_instance([original.labels[v] for v in namesakes], tail, head, original.demand[namesakes])
     at = original.coordinates
-    return replace(
-        instance, name=original.name, coordinates=at and at._replace(xy=at.xy[namesakes])
-    ), vertex_of
+    instance = replace(instance, name=original.name, coordinates=at and at._replace(xy=at.xy[namesakes]))
+    return instance, vertex_of, np.flatnonzero(useful)[input_edges(graph, network)]
 
 
 def _network_lines(small: Instance, kind: str) -> Iterator[str]:
@@ -151,3 +162,22 @@ def _map_lines(
         for label, v in zip(original.labels, vertex_of.tolist(), strict=True)
     )
     return csv_lines(("vertex", "became"), rows, all_ascii(original.labels))
+
+
+def _edge_map_lines(
+    original: Instance, small: Instance, edge_of: NDArray[np.intp], ids: NDArray[np.intp], numbered: bool
+) -> Iterator[str]:
+    from twdp.writing.edges import all_ascii, csv_lines, csv_name
+
+    names = range(1, small.n + 1) if numbered else small.labels
+    rows = (
+        [csv_name(cell) for cell in (names[u], names[v], position, edge.u, edge.v)]
+        for u, v, position, edge in zip(
+            small.tail.tolist(),
+            small.head.tolist(),
+            ids[edge_of].tolist(),
+            original.edges_at(edge_of),
+            strict=True,
+        )
+    )
+    return csv_lines(("u", "v", "id", "input_u", "input_v"), rows, all_ascii(original.labels))

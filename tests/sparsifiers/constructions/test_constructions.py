@@ -1,8 +1,10 @@
 """The paper's three constructions, whole and step by step."""
 
 import _thread
+import pickle
 import random
 import threading
+from collections import Counter
 from itertools import combinations
 
 import networkx as nx
@@ -10,7 +12,7 @@ import numpy as np
 import pytest
 
 from sparsifiers import mimicking_network
-from sparsifiers.constructions import expander, gammoid, well_linked
+from sparsifiers.constructions import expander, gammoid, nontrivial, well_linked
 from sparsifiers.constructions.intersect import containing_edges, intersecting_edges
 from sparsifiers.constructions.rounds import shrink_in_expanders
 from sparsifiers.convert import from_networkx
@@ -18,7 +20,7 @@ from sparsifiers.cuts.subgraphs import connected_pieces, crossing, marked
 from sparsifiers.graph import components, contract, make_graph
 from tests.sparsifiers.cuts import FAMILIES, all_cuts, family_graph, flow_value, signature
 
-METHODS = ["expander", "intersect", "well-linked"]
+METHODS = ["expander", "intersect", "nontrivial", "well-linked"]
 
 
 def terminal_cuts(G, terminals, c):
@@ -57,12 +59,43 @@ def test_every_terminal_cut_is_kept(method, family):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("method", METHODS)
 def test_large_graphs_shrink(method, family):
-    G = family_graph(family, 1200, 1)
-    terminals = random.Random(0).sample(list(G), 5)
+    """Each terminal is a new vertex between two others, so that it has a cut below c, and none can merge."""
+    G, rng = nx.MultiGraph(family_graph(family, 900, 1)), random.Random(0)
+    joined = [v for v in max(nx.connected_components(G), key=len) if G.degree(v) > 1]
+    terminals = [-1, -2, -3, -4, -5]
+    G.add_edges_from((t, v) for t in terminals for v in rng.sample(joined, 2))
     net = mimicking_network(G, terminals, 3, method)
-    assert net.graph.number_of_edges() <= 150
-    merged = [net.vertex_of[t] for t in terminals]
-    assert terminal_cuts(net.graph, merged, 3) == terminal_cuts(G, terminals, 3)
+    assert [net.vertex_of[t] for t in terminals] == terminals
+    assert 8 <= net.graph.number_of_edges() <= 60
+    assert terminal_cuts(net.graph, terminals, 3) == terminal_cuts(G, terminals, 3)
+
+
+def test_nontrivial_cuts_keep_few_edges_and_recurse():
+    for graph, terminals, size, rng in connected_cases(100, least_terminals=5):
+        chosen = nontrivial.intersecting_edges(graph, marked(graph.n, terminals), size, rng)
+        assert graph.capacity[chosen].sum() <= 4 * size * len(terminals)
+    # No terminal has a cut of its own, and every bridge is a nontrivial cut.
+    G = nx.disjoint_union_all([nx.complete_graph(4)] * 9)
+    G.add_edges_from(bridges := [(v, v + 1) for v in range(3, 35, 4)])
+    source = from_networkx(G, 3)
+    chosen = nontrivial.intersecting_edges(source.graph, source.mask(G), 2, np.random.default_rng(0))
+    assert source.edges(np.flatnonzero(chosen)) == bridges
+
+
+@pytest.mark.parametrize("method", ["auto", *METHODS])
+def test_each_edge_of_a_network_is_a_unit_of_an_input_edge(method):
+    for seed, (graph, terminals, c, _) in enumerate(connected_cases(25)):
+        G = nx.MultiGraph() if seed % 2 else nx.Graph()
+        G.add_edges_from([(0, 0), (20, 21), (21, 22), (0, 20, {"capacity": 0})])
+        G.add_weighted_edges_from(np.transpose(graph[1:]).tolist(), "capacity")
+        net = mimicking_network(G, [*terminals, 20, 22], c, method)
+        assert sorted(net.edge_of) == sorted(net.graph.edges(keys=True))
+        assert pickle.loads(pickle.dumps(net)).edge_of == net.edge_of
+        for (u, v, _), edge in net.edge_of.items():
+            assert {u, v} == {net.vertex_of[end] for end in edge[:2]}
+        for edge, units in Counter(net.edge_of.values()).items():
+            assert units <= G.edges[edge].get("capacity", 1)
+    assert mimicking_network(nx.Graph(), [], 2, method).edge_of == {}
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -77,7 +110,7 @@ def test_degenerate_terminals_and_huge_capacities(method):
     assert terminal_cuts(net.graph, [net.vertex_of[v] for v in G], 3) == expected
 
 
-@pytest.mark.parametrize("method", ["expander", "intersect"])
+@pytest.mark.parametrize("method", ["expander", "intersect", "nontrivial"])
 def test_a_huge_c_costs_nothing_by_itself(method):
     net = mimicking_network(nx.cycle_graph(30), range(0, 30, 5), 10**9, method)
     assert terminal_cuts(net.graph, range(0, 30, 5), 9) == terminal_cuts(nx.cycle_graph(6), range(6), 9)
@@ -116,9 +149,10 @@ def test_phi_sparsify_leaves_a_minimal_network():
             assert not keeps_the_cuts(graph, terminals, c, network.then(further))
 
 
-def test_intersecting_edges_meet_their_definition():
+@pytest.mark.parametrize("intersecting", [intersecting_edges, nontrivial.intersecting_edges])
+def test_intersecting_edges_meet_their_definition(intersecting):
     for graph, terminals, size, rng in connected_cases(400, least_terminals=5):
-        chosen = intersecting_edges(graph, marked(graph.n, terminals), size, rng)
+        chosen = intersecting(graph, marked(graph.n, terminals), size, rng)
         count, component = components(graph, ~chosen)
         inside, values = all_cuts(graph)
         load = (inside[:, graph.tail] != inside[:, graph.head]) * ~chosen * graph.capacity

@@ -3,16 +3,24 @@ import itertools
 import pickle
 import random
 import threading
+from collections import Counter
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from _twdp_runtime.worker import new_signals
-from sparsifiers import OperationError, edge_connected_components, offline_connectivity, set_connectivity
+from sparsifiers import (
+    OperationError,
+    edge_connected_components,
+    offline_connectivity,
+    set_connectivity,
+)
 from sparsifiers.convert import from_networkx
-from sparsifiers.offline import timeline_of
-from sparsifiers.queries.batches import _classes
+from sparsifiers.queries import batches, windows
+from sparsifiers.queries.compression import size_of
+from sparsifiers.queries.log import timeline_of
+from sparsifiers.queries.replay import after_graph
 from sparsifiers.queries.timeline import answer
 from tests.oracle import SHARED, needs_shared
 from tests.sparsifiers.cuts import FAMILIES, family_graph, flow_value
@@ -45,8 +53,27 @@ def fresh_flows(G, log, c):
 
 
 def answer_with_little_direct_work(log, c, G):
-    timeline, n, _ = timeline_of(log, c, G)
-    return answer(timeline, n, direct_work=0)
+    timeline, labels, _ = timeline_of(log, c, G)
+    return answer(timeline, len(labels), thrift=1e-4)
+
+
+@pytest.fixture(params=[1.0, 1e-4])
+def thrift(request, monkeypatch):
+    """With the low value, even small graphs are compressed."""
+    for module in ("offline", "queries.batches"):
+        monkeypatch.setattr(f"sparsifiers.{module}.answer", partial(answer, thrift=request.param))
+
+
+def assert_witness(cut, edges, sources, sinks, c):
+    """`edges` are the graph's, as the witness names them, each with its capacity."""
+    assert cut.value == flow_value([e[:2] for e, x in edges for _ in range(min(x, c))], sources, sinks, c)
+    if cut.value == c:
+        assert cut.edges is None
+        return
+    named, left = Counter(cut.edges), [(edge, x) for edge, x in edges if x]
+    assert named == Counter(edge for edge, _ in left if edge in named)
+    assert sum(x for edge, x in left if edge in named) == cut.value
+    assert flow_value([edge[:2] for edge, _ in left if edge not in named], sources, sinks, 1) == 0
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -62,7 +89,7 @@ def test_answers_match_a_fresh_flow_for_each_query(family):
 
 
 @pytest.mark.parametrize("family", ["cubic", "hexagonal", "circular ladder"])
-def test_graphs_shrink_with_the_intervals_at_degree_three(family):
+def test_graphs_shrink_with_the_intervals_at_degree_three(family, monkeypatch):
     G, rng, log = family_graph(family, 4000, 0), random.Random(0), []
     edges = list(G.edges())
     for _ in range(500):
@@ -70,9 +97,11 @@ def test_graphs_shrink_with_the_intervals_at_degree_three(family):
         u, v = rng.sample(range(len(G)), 2)
         changes = [(u, rng.choice(edges)[0]), (v, rng.choice(edges)[0])]
         log += [*(("add", *e) for e in changes), ("query", u, v), *(("remove", *e) for e in changes)]
+    sizes, window = [], windows.FromSweeps.window
+    monkeypatch.setattr(windows.FromSweeps, "window", lambda *a: sizes.append(size_of(a[1])) or window(*a))
     answers = answer_with_little_direct_work(log, 4, G)
     assert answers.values.max() == 4
-    assert answers.graph_sizes < 500 * len(edges) / 20  # some 250 intervals would each hold the whole graph
+    assert 0 < sum(sizes) < 500 * len(edges) / 20  # some 250 intervals would each hold the whole graph
 
 
 @needs_shared
@@ -87,7 +116,8 @@ def test_sliding_window_over_messages():
         asked.append([rng.choice(messages[rng.randint(max(0, time - window), time)]) for _ in range(2)])
         log.append(("query", *asked[-1]))
     answers = offline_connectivity(log, 5)
-    assert answer_with_little_direct_work(log, 5, None).values.tolist() == answers
+    timeline, labels, _ = timeline_of(log, 5)
+    assert answer(timeline, len(labels), thrift=0.01).values.tolist() == answers
     assert set(answers) == set(range(6))
     for time in rng.sample(range(len(messages)), 100):
         u, v = asked[time]
@@ -120,6 +150,13 @@ def test_parallel_edges_loops_and_unseen_vertices(c):
         ([("remove", 9, 8), ("add", 9, 8), ("remove", "a", "c")], 0, "no edge between 9 and 8"),
         ([("add", 1, 2), ("delete", 1, 2)], 1, "unknown operation 'delete'"),
         ([("add", 1)], 0, "expected"),
+        ([("add", 1, 2, 3, 4)], 0, "at most a capacity"),
+        ([("add", 1, 2, 1.5)], 0, "capacity 1.5: it must be a whole number"),
+        ([("query", 1, 2, 1)], 0, "a query takes no capacity"),
+        ([("add", "a", "b", 3), ("remove", "b", "a")], 1, "between 'b' and 'a' differ in capacity"),
+        ([("add", 1, 2, 3), ("remove", 1, 2, 2)], 1, "no edge of capacity 2 between 1 and 2"),
+        ([("add", 1, 2, 3), ("remove", 1, 2), ("remove", 1, 2)], 2, "no edge between 1 and 2"),
+        (np.array([[2, 1, 2, -7], [0, 1, 2, -2]]), 1, "capacity -2"),
         ([("add", [1], 2)], 0, "expected"),
         (np.array([[0, 1, 2], [3, 1, 2]]), 1, "unknown operation 3"),
     ],
@@ -134,6 +171,7 @@ def test_bad_operation_is_named_by_position(log, position, reason):
     ("arguments", "message"),
     [
         (([], 0), "c must be"),
+        (([("add", 1, 2, 10**10)], 10**11), "c must be at most"),
         (([], 2, nx.DiGraph()), "directed"),
         (([], 2, [(1, 2, 3)]), "pairs of vertices"),
         (([], 2, np.ones((2, 3), int)), r"shape \(m, 2\)"),
@@ -157,14 +195,14 @@ def test_progress_rises_to_the_total():
 def test_an_interruption_stops_the_kernel(monkeypatch):
     monkeypatch.setattr("_twdp_runtime.worker._POLL_SECONDS", 0)
     G = family_graph("grid", 10_000, 0)
-    timeline, n, _ = timeline_of([("query", 5050, 2020)] * 50_000 + [("query", v, 0) for v in G], 9, G)
+    timeline, labels, _ = timeline_of([("query", 5050, 2020)] * 50_000 + [("query", v, 0) for v in G], 9, G)
     before = set(threading.enumerate())
 
     def interrupt(time):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        answer(timeline, n, interrupt, direct_work=10**9)
+        answer(timeline, len(labels), interrupt, thrift=10**9)
     for thread in set(threading.enumerate()) - before:
         thread.join()
     assert timeline.u[-1] != timeline.v[-1]
@@ -205,11 +243,9 @@ def test_components_are_the_classes_of_pairwise_flows():
             nx.add_path(G, [rng.randrange(n) for _ in range(rng.randint(2, 3))])
         found = edge_connected_components(G, c)
         assert sorted(v for members in found for v in members) == list(G)
-        by_flows_alone = _classes(from_networkx(G, c).graph, c, new_signals())
         for u, v in itertools.combinations(G, 2):
             connected = flow_value(G.edges(), [u], [v], c) == c
             assert any({u, v} <= members for members in found) == connected
-            assert (by_flows_alone[u] == by_flows_alone[v]) == connected
     assert edge_connected_components(nx.Graph(), 2) == []
 
 
@@ -220,3 +256,124 @@ def test_components_match_networkx(family):
     for c in (2, 3, 4):
         expected = sorted(map(sorted, nx.k_edge_components(G, c)))
         assert sorted(map(sorted, edge_connected_components(G, c))) == expected
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_logs_with_capacities_and_witnesses(family, thrift):
+    for seed in range(5):
+        rng, c = random.Random(seed), 2 + 3 * seed
+        G = nx.MultiGraph(family_graph(family, rng.randint(12, 70), seed))
+        for *_, data in G.edges(data=True):
+            data["size"] = rng.choice([1, 1, 1, 2])
+        present, log, states = [((u, v), x) for u, v, x in G.edges(data="size")], [], []
+        for _ in range(70):
+            action, pair = rng.random(), tuple(rng.choices([*G, "new"], k=2))
+            if action < 0.2:
+                pair, x = present.pop(rng.randrange(len(present)))
+                alone = all(set(pair) != set(other) or x == y for other, y in present)
+                log.append(("remove", *pair[::-1], *[x] * (not alone or action < 0.1)))
+            elif action < 0.5:
+                pair = rng.choice(present)[0] if action < 0.3 else tuple(sorted(pair, key=str))
+                present.append((pair, rng.choice([0, 1, 3, 10**12])))
+                log.append(("add", *pair, present[-1][1]))
+            else:
+                log.append(("query", *pair))
+                states.append((pair, [(tuple(sorted(edge, key=str)), x) for edge, x in present]))
+        cuts = offline_connectivity(log, c, G, capacity="size", witness=True)
+        assert offline_connectivity(log, c, G, capacity="size") == [cut.value for cut in cuts]
+        for cut, ((u, v), edges) in zip(cuts, states, strict=True):
+            named = cut.edges and [tuple(sorted(edge, key=str)) for edge in cut.edges]
+            assert_witness(cut._replace(edges=named), edges, [u], [v], c)
+
+
+def test_capacities_in_arrays_and_the_graphs_attributes():
+    rows = np.array([[0, 5, 6, 4], [0, 5, 6, -1], [2, 5, 6, 0], [1, 6, 5, 1], [2, 5, 6, 9], [1, 5, 6, -1]])
+    assert offline_connectivity(rows, 9) == offline_connectivity(rows.astype(np.int8), 10**30) == [5, 4]
+    G, log = nx.Graph([(0, 1, {"capacity": float("inf")})]), [("query", 0, 1)]
+    assert offline_connectivity(log, 7, G) + offline_connectivity(log, 7, G, capacity="capacity") == [1, 7]
+    with pytest.raises(ValueError, match="must be a networkx graph"):
+        offline_connectivity(log, 7, [(0, 1)], capacity="capacity")
+    assert (
+        offline_connectivity([], 2, witness=True) == set_connectivity(nx.Graph(), [], 2, witness=True) == []
+    )
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_witnesses_between_sets(family, thrift):
+    for seed in range(5):
+        rng, G, c = random.Random(seed), family_graph(family, 90, seed), 1 + 3 * seed
+        G = nx.disjoint_union(G, nx.path_graph(3, type(G)))
+        for *_, data in G.edges(data=True):
+            data["capacity"] = rng.choice([0, *[1] * 12, 2])
+        listed = G.edges(keys=True, data="capacity") if G.is_multigraph() else G.edges(data="capacity")
+        edges = [(tuple(edge), x) for *edge, x in listed]
+        pairs = [[rng.sample(list(G), rng.randint(0, 4)) for _ in range(2)] for _ in range(20)]
+        for cut, pair in zip(set_connectivity(G, pairs, c, witness=True), pairs, strict=True):
+            assert_witness(cut, edges, *pair, c)
+
+
+def tube(width, length):
+    return nx.convert_node_labels_to_integers(nx.grid_2d_graph(length, width, periodic=True))
+
+
+def nearby_sets(G, count, rng, size=4):
+    starts = [rng.choices(range(len(G)), k=2) for _ in range(count)]
+    return [[[(v + i) % len(G) for i in rng.sample(range(10), size)] for v in pair] for pair in starts]
+
+
+@pytest.mark.parametrize("hierarchy", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_narrow_blocks_keep_the_cuts_of_damaged_tubes(seed, hierarchy, monkeypatch):
+    rng, width, made = random.Random(seed), 2 + seed % 6, []
+    G = nx.MultiGraph(nx.disjoint_union(tube(width, 250), tube(3, 20)))
+    G.remove_edges_from(rng.sample(list(G.edges()), seed // 2))
+    G.add_edges_from((v, v + rng.randint(0, 9), {"capacity": 2}) for v in rng.sample(range(500), seed // 3))
+    pairs, c = nearby_sets(G, 60, rng, rng.randint(3, 5)), 2 * width + rng.randint(-1, 3)
+    monkeypatch.setattr(batches, "answer", partial(answer, thrift=10**9))
+    expected = set_connectivity(G, pairs, c)
+    chosen = windows.FromHierarchy if hierarchy else windows.FromSweeps
+    compressed = chosen.compressed
+    monkeypatch.setattr(chosen, "compressed", lambda *given: made.append(1) or compressed(*given))
+    monkeypatch.setattr(windows, "_OPENED", 1 if hierarchy else 10**6)
+    monkeypatch.setattr(batches, "answer", partial(answer, thrift=0.02))
+    cuts = set_connectivity(G, pairs, c, witness=True)
+    assert set_connectivity(G, pairs, c) == [cut.value for cut in cuts] == expected
+    assert made
+    edges = [(tuple(edge), x) for *edge, x in G.edges(keys=True, data="capacity", default=1)]
+    for cut, pair in list(zip(cuts, pairs, strict=True))[5::15]:
+        assert_witness(cut, edges, *pair, c)
+
+
+def test_a_hierarchy_serves_a_log_with_few_changes(monkeypatch):
+    rng, G, log = random.Random(0), tube(3, 700), []
+    for edge in rng.sample(list(G.edges()), 10):
+        log += [("remove", *edge), *(("query", *rng.choices(range(len(G)), k=2)) for _ in range(40))]
+        log += [("add", *edge), ("add", edge[0], rng.randrange(len(G)), 2)][: rng.randint(0, 2)]
+    timeline, labels, _ = timeline_of(log, 5, G)
+    monkeypatch.setattr(windows, "_OPENED", 5)
+    expected = answer(timeline._replace(amount=timeline.amount.copy()), len(labels), thrift=10**9).values
+    built, network = [], windows.Hierarchy.network
+    monkeypatch.setattr(windows.Hierarchy, "network", lambda *given: built.append(1) or network(*given))
+    assert answer(timeline, len(labels), thrift=0.05).values.tolist() == expected.tolist()
+    assert built
+
+
+def work_of(G, pairs, c, thrift=1.0):
+    source = from_networkx(G, c)
+    log = after_graph(source.graph, batches._as_log(source, pairs, c, 0))
+    return answer(log, len(G) + 2, thrift=thrift).work
+
+
+def test_the_work_on_a_torus_grows_with_its_length():
+    small, large = (
+        work_of(G, nearby_sets(G, len(G) // 12, random.Random(0)), 12) for G in (tube(5, 300), tube(5, 3000))
+    )
+    assert large < 15 * small
+
+
+@pytest.mark.parametrize("family", ["cubic", "grid", "hexagonal", "prism", "cliques"])
+def test_a_batch_scans_at_most_twice_the_arcs_of_its_flows(family):
+    G = family_graph(family, 3000, 1)
+    pairs = nearby_sets(G, 400, random.Random(0))
+    for c in (3, 16):
+        assert work_of(G, pairs, c) <= 2 * work_of(G, pairs, c, thrift=10**9)

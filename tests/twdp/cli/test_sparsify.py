@@ -59,3 +59,14 @@ def test_the_flag_offers_every_method():
 def test_bad_input(cli, flags, complaint):
     code, _, err = cli(f"sparsify towns.csv -c 2 {flags}")
     assert code == 2 and re.search(complaint, err)
+
+
+@pytest.mark.parametrize("method", ["auto", "nontrivial"])
+def test_the_edge_map_names_input_links(cli, method):
+    Path("net.csv").write_text("u,v,capacity\nx,x,1\nx,a,9\nx,y,2\nb,y,9\nx,b,0\nb,a,1\n")
+    header, *rows = cli(f"sparsify net.csv -c 4 --terminals a,b --method {method} --edge-map -").out.split()
+    assert (header, sorted(row[4:] for row in rows)) == (
+        "u,v,id,input_u,input_v",
+        ["2,x,y", "2,x,y", "5,b,a"],
+    )
+    assert cli("sparsify net.csv -c 4 --terminals a,b --edge-map net.csv").code == 2

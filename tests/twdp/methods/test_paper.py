@@ -2,6 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import twdp
+from decompositions import TreeDecomposition
 from decompositions.bags import single_bag
 from sparsifiers.graph import make_graph
 from tests.oracle import exhaustive_optimum, is_feasible, random_problem
@@ -97,3 +99,10 @@ def test_stops_before_a_table_that_does_not_fit(monkeypatch):
     problem, budget = spanning_problem(nx.complete_graph(5), 2), Budget(memory_bytes=1)
     assert paper.solve(problem, Budget(), single_bag(5)).lower_bound == exhaustive_optimum(problem)
     assert (paper.solve(problem, budget, single_bag(5)).design, budget.reason) == (None, "memory limit")
+
+
+def test_the_solver_passes_a_decomposition_on():
+    G = nx.wheel_graph(7)
+    instance = twdp.Instance.from_networkx(G, terminals="all", c=2, cost="unit")
+    results = [twdp.solve(instance, "paper", decomposition=td) for td in (None, TreeDecomposition([G], [-1]))]
+    assert [(result.cost, result.width) for result in results] == [(7, 3), (7, 6)]
