@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from twdp.checker.shortfall import find_shortfall
-from twdp.instance import Risks, unit_instance
+from twdp.instance import unit_instance
 
 
 def ring(n):
@@ -28,9 +28,6 @@ def seconds(family, n, c, model):
     n = max(tail.max(), head.max()) + 1
     demand = np.int32(c * (np.random.default_rng(0).random(n) < 0.3))
     instance = replace(unit_instance(range(n), tail, head, demand), failures="sites")
-    if model == "groups":
-        ducts = np.column_stack([np.arange(len(tail)), np.arange(len(tail)) // 2]).astype(np.int32)
-        instance = replace(instance, risks=Risks(tuple(map(str, range(len(tail)))), ducts))
     instance = instance if model == "all pairs" else replace(instance, root=0)
     started = time.process_time()
     assert find_shortfall(instance) is None
@@ -41,6 +38,6 @@ if __name__ == "__main__":
     os.environ["TWDP_ENGINE"] = "compiled"
     print("| Design | c | Sites fail, with | 10^5 vertices | 10^6 vertices |\n|---|--:|---|--:|--:|")
     cases = [(family, 2, model) for family in (ring, torus, two_hubs) for model in ("a root", "all pairs")]
-    for family, c, model in [*cases, (torus, 3, "a root"), (torus, 2, "groups")]:
+    for family, c, model in [*cases, (torus, 3, "a root")]:
         _, small, large = (seconds(family, n, c, model) for n in (10**5, 10**5, 10**6))
         print(f"| {family.__name__.replace('_', ' ')} | {c} | {model} | {small:.3f} s | {large:.2f} s |")

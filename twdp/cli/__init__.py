@@ -47,7 +47,22 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Once(argparse.Action):
+    """Stores a flag's value. argparse would let a repeated flag drop the earlier values without a word."""
+
+    def __call__(self, parser: Any, arguments: Any, value: Any, flag: str | None = None) -> None:
+        if flag and getattr(arguments, self.dest) not in (self.default, value):
+            if self.dest in ("sources", "protected", "risks", "sites"):
+                parser.error(f"{flag} is given twice; give it once, with all that it should name")
+            tell(f"warning: {flag} is given twice, and only the last counts")
+        setattr(arguments, self.dest, value)
+
+
 class _Command(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.register("action", None, _Once)
+
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """argparse gives up on an optional second file at the first flag, so look for it among the rest."""
         arguments, rest = super().parse_known_args(args, namespace)

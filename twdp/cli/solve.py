@@ -91,8 +91,13 @@ def run(arguments: Namespace) -> int:
             plot_design(result, arguments.plot)
     finally:
         _write(result, routes, printed_as, None)
-    if result.status == "infeasible":
-        tell("--best-effort lowers the demands that cannot be met; --copies 2 lets a route be built twice")
+    if result.shortfall:
+        copies = (
+            "; --copies 2 lets a route be built twice"
+            if result.shortfall.cut and arguments.copies == 1
+            else ""
+        )
+        tell(f"--best-effort lowers the demands that cannot be met{copies}")
     return _exit_code(result)
 
 

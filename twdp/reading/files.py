@@ -151,7 +151,7 @@ def read(
         layer=layer,
         snap=snap,
         join_crossings=join_crossings,
-        hints={"cost": cost, "existing": existing},
+        hints={"cost": cost, "existing": existing, "risks": risks},
     )
     network = with_sites(
         network, sites, sites_layer, encoding, c=c, cost=cost, existing=existing, risks=risks

@@ -1,5 +1,6 @@
 """What a network's edges cost and carry, and which exist already."""
 
+import re
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -15,6 +16,7 @@ from twdp.reading.numbers import decimals_of, flags_of, is_no, is_number, whole_
 from twdp.wording import counted, quoted, suggestion
 
 _SINGLE = {"", "None", "1", "1.0"}
+_RATE = re.compile(r"(?:/|(?<![a-z])per)[ _]?(?:k?m|met(?:re|er)|mi(?:le)?|ft|foot)(?![a-z])", re.IGNORECASE)
 _PYPSA_COST = "capitalcost"
 """It is a price for each unit of capacity, and often 0, so a length goes before it."""
 
@@ -54,7 +56,13 @@ def costs_of(
         return great_circle_costs(network), unpriced
     if network.costs is not None and (wanted is None or columns.plain(wanted) in columns.COST):
         return network.costs, unpriced
-    column = list(network.columns[_cost_column(network, wanted)])
+    name = _cost_column(network, wanted)
+    if wanted is None and _RATE.search(name):
+        raise network.source.error(
+            f"{quoted(name)} looks like a price for a unit of length; add a column of whole costs, "
+            "or choose a column with --cost NAME"
+        )
+    column = list(network.columns[name])
     for edge in np.flatnonzero(built).tolist():
         if not is_number(str(column[edge])):
             column[edge], unpriced[edge] = 0, True

@@ -44,6 +44,9 @@ def groups_of(network: Network, wanted: str) -> tuple[list[tuple[str, ...]], NDA
     if not isinstance(wanted, str):
         raise InputError(f"risks must be the name of a column or attribute, not {quoted(wanted)}")
     name = columns.named(network.source, network.columns, wanted)
+    if any(other.startswith(f"{name} (column ") for other in network.columns):
+        advice = "list all groups of a link in one cell, between semicolons"
+        raise network.source.error(f"several columns are called {quoted(name)}; {advice}")
     sets: dict[tuple[str, ...], int] = {}
     which = [sets.setdefault(tuple(sorted(_names(cell))), len(sets)) for cell in network.columns[name]]
     names = {group for groups in sets for group in groups}

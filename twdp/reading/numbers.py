@@ -54,6 +54,14 @@ def is_number(value: object) -> bool:
 def decimals_of(column: Column, what: str, marks: str, blame: Blame) -> Decimals:
     """Read a column exactly. `marks` are the decimal marks that its text may use, as in `Network`."""
     mark = _decimal_mark(column, what, marks, blame)
+    if (
+        len(
+            signs := sorted(set(_CURRENCY.findall("".join(cell for cell in column if isinstance(cell, str)))))
+        )
+        > 1
+    ):
+        row = next(row for row, cell in enumerate(column) if signs[1] in str(cell))
+        raise blame(row, f"the {what} is in {signs[1]} here, but in {signs[0]} elsewhere; use one currency")
     digits, places = [0] * len(column), [0] * len(column)
     for row, value in enumerate(column):
         if value is None or (isinstance(value, str) and not value):

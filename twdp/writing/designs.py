@@ -1,6 +1,7 @@
 """A result as a summary, JSON, CSV, GraphML or a PACE solution."""
 
 import json
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from twdp.costs import cost_text
@@ -119,6 +120,8 @@ def design_graphml(result: Result, routes: Routes | None = None) -> Iterator[str
 
 def design_pace(result: Result, routes: Routes | None = None) -> Iterator[str]:
     """PACE 2018's form: the cost, then each edge's ends. Vertices count from 1 in the instance's order."""
+    if result.instance.risks:
+        warnings.warn("the PACE form cannot tell parallel links of different groups apart", stacklevel=2)
     yield f"VALUE {_exact(result, result.cost_units)}\n"
     for link in links_of(result.instance, result.indices):
         yield f"{link.u + 1} {link.v + 1}\n"

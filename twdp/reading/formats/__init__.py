@@ -50,7 +50,7 @@ _GIS = Signs(
 
 FORMATS = {
     "gis": Format(
-        "geo.entry:read_map", _GIS, ("layer", "ends", "snap", "join_crossings"), ("cost", "existing")
+        "geo.entry:read_map", _GIS, ("layer", "ends", "snap", "join_crossings"), ("cost", "existing", "risks")
     ),
     "networkx": Format("graphs:read_graph", Signs(classes=("networkx.Graph",))),
     "gexf": Format("formats.gexf:read_gexf", Signs(text=r"\A\s*+(?=<)(?s:.*?)<gexf[\s>]", clues=("<gexf",))),

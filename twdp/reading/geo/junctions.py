@@ -13,6 +13,7 @@ from twdp.reading.geo.ground import Ground
 from twdp.reading.geo.pieces import JUNCTION, edges_of
 from twdp.reading.geo.topology import joined, originals
 from twdp.reading.links import costs_of, existing_of
+from twdp.reading.model import groups_of
 from twdp.reading.network import Network
 from twdp.reading.source import Source
 from twdp.wording import counted
@@ -34,6 +35,7 @@ class Rank(NamedTuple):
     lengths: NDArray[np.float64]
     cost: str | None
     existing: str | None
+    risks: str | None
 
     def best_first(self, line: Indices) -> Indices:
         """The order of pieces of these lines: existing ones first, then by their cost for a metre."""
@@ -50,6 +52,12 @@ class Rank(NamedTuple):
         repeats = np.flatnonzero(np.bincount(original)[original] > 1)
         if not len(repeats):
             return each
+        if self.risks is not None:
+            quiet = replace(self.rows, source=replace(self.rows.source, notes=[]))
+            groups = groups_of(quiet, self.risks)[1][line]
+            for odd in repeats[groups[repeats] != groups[original[repeats]]][:1]:
+                cause = "it runs along another line, so the two count as one link, but their groups differ"
+                raise self.rows.edge_error(int(line[odd]), f"{cause}; give both the same groups")
         repeats = repeats[self.best_first(line[repeats])]
         best = repeats[np.unique(original[repeats], return_index=True)[1]]
         return np.union1d(np.setdiff1d(each, repeats), best)

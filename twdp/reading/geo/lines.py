@@ -36,8 +36,9 @@ def line_network(
     join_crossings: bool = False,
     cost: str | None = None,
     existing: str | None = None,
+    risks: str | None = None,
 ) -> Network:
-    """`cost` and `existing` serve only to tell which of two lines along the same course is the better."""
+    """`cost`, `existing` and `risks` serve only to compare two lines along the same course."""
     source, named = layer.source, named_ends(layer, ends)
     if snap is not None and not (isinstance(snap, Real) and 0 <= float(snap) < math.inf):
         raise InputError(f"snap must be a number of metres from 0 up, not {quoted(snap)}")
@@ -59,7 +60,7 @@ def line_network(
             has_sites = (layer.is_drawn & ~layer.is_line).any()
             advice = "; --sites takes the points of the same file" if has_sites else ""
             source.note(f"left out, as empty or not a line: {counted(count, 'feature')}{advice}")
-        rank = Rank(rows, lengths, cost, existing)
+        rank = Rank(rows, lengths, cost, existing, risks)
         links = joined_by_geometry(shapes, line, parts, ground, snap, join_crossings, rank)
     features = layer.numbers[links.line]
     note_smallest_gap(links.shapes, links.ends, ground, features, bool(named))

@@ -24,6 +24,7 @@ from twdp.reading.tables.table import Table, read_table
 from twdp.wording import counted, quoted, suggestion
 
 _NAMES = ("name", "sitename", "site", "label", "address", "customer", *columns.VERTEX)
+_DEMAND_WORDS = ("demand", "path", "route", "connect", "redundan", "need", "requir")
 _NO_NAME = ("", "None", "nan", "NaN", "<NA>")
 _AXES = {"easting": "x", "northing": "y"}
 _SHAPES = ("wkt", "geometry", "geom")
@@ -163,4 +164,6 @@ def _sites(table: Table, xy: Points, crs: object, numbers: list[int]) -> Sites:
         demand[:] = whole_numbers(cells, "demand", table.decimal_marks, table.error, MAX_DEMAND)
     elif hint := suggestion("demand", [name for name in own if name.lower().startswith("dem")]):
         source.note(f"no column is called Demand{hint}")
+    elif likely := [name for name in own if any(word in name.lower() for word in _DEMAND_WORDS)]:
+        source.note(f"if {quoted(likely[0])} holds the demands, give it the header Demand")
     return Sites(source, names, np.array([name not in _NO_NAME for name in given]), xy, crs, demand, roles)

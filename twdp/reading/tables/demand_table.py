@@ -33,6 +33,8 @@ class _Sites:
         names = [columns.plain(cell) for cell in cells]
         if any(map(is_number, cells[:2])):
             return False
+        if names[0] not in columns.VERTEX and all(self.vertices.get(cell) is not None for cell in cells[:2]):
+            return False
         if len(cells) == 1:
             return names[0] in columns.VERTEX and self.vertices.get(cells[0]) is None
         return any(
@@ -58,8 +60,8 @@ def read_demands(source: Source, network: Network) -> tuple[dict[Hashable, int],
         raise source.error("there are no sites below the header")
     name = _name_column(table, vertices)
     table = table.without_frame([name])
-    listed = []
-    for row, cell in enumerate(table.columns.pop(name)):
+    listed, names = [], table.columns.pop(name)
+    for row, cell in enumerate(names):
         if (vertex := vertices.get(cell)) is None:
             raise table.error(
                 row, vertices.unknown(cell, "terminal") if cell != "" else "the name is missing"
@@ -68,11 +70,15 @@ def read_demands(source: Source, network: Network) -> tuple[dict[Hashable, int],
     roles = roles_of(table)
     network.roles |= {role: [listed[row] for row in rows] for role, rows in roles.items() if rows}
     demands: dict[Hashable, int] = {}
-    for row, (vertex, demand) in enumerate(
-        zip(listed, _demand_column(table, {*roles["source"], *roles["protected"]}), strict=True)
-    ):
-        if demands.setdefault(network.labels[vertex], demand) != demand:
-            raise table.error(row, f"{quoted(network.labels[vertex])} has two different demands")
+    by_name: dict[str, int] = {}
+    column = _demand_column(table, {*roles["source"], *roles["protected"]})
+    for row, (vertex, demand) in enumerate(zip(listed, column, strict=True)):
+        # Sites that were attached at one vertex are its aliases, and it gets the highest of their demands.
+        label = network.labels[vertex]
+        is_site = network.geometry is not None and network.aliases.get(str(names[row])) == vertex
+        if by_name.setdefault(str(names[row] if is_site else label), demand) != demand:
+            raise table.error(row, f"{quoted(label)} has two different demands")
+        demands[label] = max(demand, demands.get(label, 0))
     if (coordinates := coordinates_of(table.columns)) is None:
         return demands, None
     xy = np.full((len(network.labels), 2), np.nan)
@@ -110,6 +116,10 @@ def roles_of(table: Table) -> dict[str, list[int]]:
         for role, headers in _ROLES.items():
             named = [row for row, own in enumerate(words) if role in own]
             if header in ("role", "roles"):
+                for row in named:
+                    if not {*_ROLES, "and"}.issuperset(words[row]):
+                        advice = "write just source, protected or both, or a role without those words"
+                        raise table.error(row, f"the role {quoted(cells[row])} is unclear; {advice}")
                 rows[role] += named
             elif named:
                 table.source.note(f"if {quoted(name)} marks the {role} sites, give it the header Role")

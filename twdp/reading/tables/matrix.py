@@ -4,13 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from twdp.reading.columns import plain
 from twdp.reading.faults import fault_in
 from twdp.reading.network import Network
 from twdp.reading.pairing import is_symmetric
 from twdp.reading.source import Source
 from twdp.reading.tables.link_table import link_sheet
 from twdp.reading.tables.squares import Matrix, is_zero, matrix_in
-from twdp.reading.tables.table import Sheet
+from twdp.reading.tables.table import TOTALS, Sheet
 from twdp.reading.vertices import Names
 from twdp.wording import counted, quoted
 
@@ -27,6 +28,9 @@ def read_matrix(source: Source, sheet: str | None = None) -> Network:
 
 def network_of(source: Source, matrix: Matrix, sheet: Sheet) -> Network:
     cells, n = matrix.cells, len(matrix.cells)
+    if n > 2 and matrix.names and plain(matrix.names[-1]) in TOTALS and str(cells[-1][-1]) != "0":
+        source.note(f"the row and the column {quoted(matrix.names[-1])} are taken as totals")
+        matrix, n = matrix._replace(names=matrix.names[:-1]), n - 1
     if matrix.flaw:
         raise source.error(matrix.flaw)
     if matrix.names is None and n > 3 and all(str(cell).isdecimal() for cell in cells[0][1:]):

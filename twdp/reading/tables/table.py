@@ -13,7 +13,7 @@ from twdp.reading.source import Source
 from twdp.reading.tables.cells import SAMPLE_ROWS, Row, frame_rows, text_rows, workbook_rows
 from twdp.wording import quoted
 
-_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
+TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 
 
 class Layout(Protocol):
@@ -51,7 +51,7 @@ class Table:
         if first == {""} and not any(is_number(column[0]) for column in self.columns.values()):
             self.source.note(f"line {self.lines[0]} is taken as a row of units")
             start += 1
-        if ("" in last or len(last) < len(name_columns)) and {plain(cell) for cell in last - {""}} <= _TOTALS:
+        if ("" in last or len(last) < len(name_columns)) and {plain(cell) for cell in last - {""}} <= TOTALS:
             self.source.note(f"line {self.lines[-1]} is taken as a row of totals")
             stop -= 1
         columns: dict[str, Column] = {name: column[start:stop] for name, column in self.columns.items()}
