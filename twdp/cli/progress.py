@@ -8,6 +8,7 @@ from _twdp_runtime.clock import now
 from twdp.budget import Observer, relative_gap
 from twdp.cli.console import is_terminal, tell
 
+_TICK = 0.5
 _HINT_SECONDS = 10.0
 _HINT = "still solving; Ctrl-C stops and keeps the best design, as do --time-limit S and --gap PERCENT"
 
@@ -45,7 +46,7 @@ def progress(endless: bool = False) -> Iterator[Observer]:
 
     def keep_time() -> None:
         hint_is_due = endless
-        while not finished.wait(0.5):
+        while not finished.wait(_TICK):
             if hint_is_due and now() - started >= _HINT_SECONDS:
                 tell(_HINT)
                 hint_is_due = False

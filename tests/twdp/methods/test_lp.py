@@ -6,13 +6,13 @@ import pytest
 from tests.failures import all_designs, failure_sets, groups_of, random_failure_problem
 from tests.oracle import cut_constraints, exhaustive_optimum, random_problem
 from tests.twdp.methods.test_baselines import MODELS, assert_optimal
-from tests.twdp.methods.test_heuristic import grid_problem, meets_demands
+from tests.twdp.methods.test_heuristic import grid_problem
 from twdp.budget import Budget
 from twdp.methods import dp, heuristic
 from twdp.methods.baselines import ilp
 from twdp.methods.cuts.certificate import certify
 from twdp.methods.cuts.rows import Rows
-from twdp.methods.lp import narrowing, relaxation, windows
+from twdp.methods.lp import narrowing, relaxation
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.cutting_planes import CuttingPlanes
 from twdp.methods.lp.formulation import Formulation
@@ -175,7 +175,7 @@ def test_partition_inequalities_close_an_odd_gap(monkeypatch):
 
 def test_the_tree_alone_finds_and_proves_the_optimum(monkeypatch):
     monkeypatch.setattr(CuttingPlanes, "solve_root", lambda self: None)
-    monkeypatch.setattr(heuristic, "design", lambda problem, *_: np.ones(problem.m, bool))
+    monkeypatch.setattr(heuristic, "design", lambda problem, *_, **__: np.ones(problem.m, bool))
     for problem in demanding_problems(120):
         assert_optimal(problem, ilp.solve(problem, Budget()), exhaustive_optimum(problem))
 
@@ -198,16 +198,3 @@ def test_a_long_lp_run_goes_on_under_watch(monkeypatch):
     outcome = ilp.solve(problem, Budget())
     assert_optimal(problem, outcome, dp.solve(problem, Budget()).lower_bound)
     assert outcome.proof == "cutting planes"
-
-
-@pytest.mark.parametrize(("c", "mixed"), [(1, False), (2, False), (2, True), (3, True)])
-def test_windows_keep_a_design_feasible_and_improve_it(c, mixed, monkeypatch):
-    monkeypatch.setattr(windows, "_FIRST_EDGES", 30)
-    problem = grid_problem(20, c, mixed=mixed)
-    design = first = heuristic.design(problem, Budget(), effort=0)
-    search = windows.Windows(problem, lambda piece, _: narrowing.solve(piece, Budget()))
-    for _ in range(10):
-        design, before = search.improved(design, Budget()), design
-        assert meets_demands(problem, design)
-        assert problem.cost_of(design) <= problem.cost_of(before)
-    assert problem.cost_of(design) < problem.cost_of(first)

@@ -23,6 +23,7 @@ from twdp.methods.cuts.flows import Cuts
 from twdp.methods.cuts.network import NO_COLUMN, SITE, Network
 from twdp.methods.cuts.rows import NO_ROWS, RowBuffer, Rows, close, put, row_buffer, stack
 from twdp.methods.lp.formulation import Formulation
+from twdp.methods.lp.separation.families import families
 
 _MOST_FLOWS = 4_000_000
 
@@ -46,9 +47,10 @@ class _Commodity(NamedTuple):
 
 def flow_model(formulation: Formulation, budget: Budget, bytes_per_flow: int) -> FlowModel | None:
     """None if the budget ends first. Raises TooLargeError if the model is too large to build."""
-    problem, families, flows = formulation.problem, formulation.cuts(), 0
+    problem, flows = formulation.problem, 0
+    wanted = families(problem, formulation.columns, formulation.network)
     most = min(_MOST_FLOWS, max(budget.free_bytes // bytes_per_flow, 10_000))
-    for family in families:
+    for family in wanted:
         for commodity in _commodities(family):
             flows += len(commodity.slots)
             if flows > most:
@@ -59,7 +61,7 @@ def flow_model(formulation: Formulation, budget: Budget, bytes_per_flow: int) ->
                 )
 
     column, parts = formulation.size, [NO_ROWS]
-    for family in families:
+    for family in wanted:
         flow = np.full(len(family.network.twin), NO_COLUMN, np.int32)
         buffer = row_buffer(6 * len(flow))
         for commodity in _commodities(family):

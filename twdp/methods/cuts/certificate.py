@@ -15,7 +15,7 @@ from twdp.methods.cuts.rows import Rows, Values
 
 
 class Certificate(NamedTuple):
-    """`value` and `reduced` are in multiples of `grain`."""
+    """`value` and `reduced` are in multiples of `grain`, and their sizes sum to less than 2^60."""
 
     value: int
     reduced: NDArray[np.int64]
@@ -25,18 +25,22 @@ class Certificate(NamedTuple):
     def bound(self) -> int:
         return math.ceil(self.value * self.grain)
 
+    def room(self, target: int) -> int:
+        """What the reduced costs of a solution can add up to, if it costs at most `target`."""
+        return min(math.floor(target / self.grain) - self.value, 2**62)
+
     def fixed(self, target: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """The columns that are 0, and those that are 1, in every solution that costs at most `target`."""
-        room = min(math.floor(target / self.grain) - self.value, 2**62)
-        return self.reduced > max(room, 0), self.reduced < -max(room, 0)
+        room = max(self.room(target), 0)
+        return self.reduced > room, self.reduced < -room
 
 
-def certify(cost: NDArray[np.int64], rows: Rows, duals: Values) -> Certificate:
-    """`duals` may be any numbers, one per row."""
-    duals = np.where(np.isfinite(duals) & (duals > 0), duals, 0)
-    magnitude = 1 + cost.max(initial=0) + duals @ np.abs(rows.lower)
-    magnitude += np.repeat(duals, rows.lengths) @ np.abs(rows.coefficient)
-    shift = 61 - math.frexp(magnitude)[1]
+def certify(cost: NDArray[np.int64], rows: Rows, duals: Values, equations: int = 0) -> Certificate:
+    """`duals` may be any numbers, one per row. Those of the first `equations` rows may be negative."""
+    duals = np.where(np.isfinite(duals) & ((duals > 0) | (np.arange(len(duals)) < equations)), duals, 0)
+    magnitude = 1 + cost.sum(dtype=np.float64) + (np.abs(duals) * np.abs(rows.lower)).sum()
+    magnitude += np.abs(np.repeat(duals, rows.lengths) * rows.coefficient).sum()
+    shift = 59 - math.frexp(magnitude)[1]
     weights = np.ldexp(duals, shift).astype(np.int64)
     reduced = cost << shift if shift >= 0 else cost >> -shift
     np.subtract.at(reduced, rows.column, np.repeat(weights, rows.lengths) * rows.coefficient)

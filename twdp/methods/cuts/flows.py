@@ -19,7 +19,8 @@ from twdp.methods.cuts.rows import VIOLATION, RowBuffer, Values, close, put
 
 _EMPTY = 1e-9
 _THIN = 10
-_UNSEEN, _BEHIND = -1, -2
+_UNSEEN, _BEHIND, _SOURCE = -1, -2, 2**31 - 1
+_NEVER = 2**40
 _CHANGED, _SEARCHED = range(2)
 _NO_GROUP = -1
 
@@ -33,6 +34,10 @@ class Effort(NamedTuple):
     """The most cuts for one terminal, each beyond the one before."""
     back_cuts: int = 100_000
     """Back cuts need a search of the whole graph, so they end once this many vertices are searched."""
+    violation: float = VIOLATION
+    """By how much a cut must fail."""
+    skipped: float = 0.0
+    """This share of the terminals start as sources, which saves the long searches for large sets."""
 
 
 class _Flow(NamedTuple):
@@ -43,9 +48,13 @@ class _Flow(NamedTuple):
     changed: Ints
     is_changed: NDArray[np.bool_]
     is_failed: NDArray[np.bool_]
-    is_source: NDArray[np.bool_]
-    via: Ints
+    rank: Ints
+    """Each vertex's place in `queue`, or what else it is."""
     queue: Ints
+    cursor: Ints
+    path: Ints
+    asked: Values
+    lacking: Values
     tally: NDArray[np.int64]
     load: Values
     """What each group carries."""
@@ -94,14 +103,20 @@ class Cuts:
             changed=np.empty(slots, np.int32),
             is_changed=np.zeros(slots, np.bool_),
             is_failed=np.zeros(slots, np.bool_),
-            is_source=self.is_source.copy(),
-            via=np.full(n, _UNSEEN, np.int32),
-            queue=np.empty(n, np.int32),
+            rank=np.where(self.is_source, _SOURCE, _UNSEEN).astype(np.int32),
+            queue=np.empty(n + 1, np.int32),
+            cursor=np.empty(n, np.int32),
+            path=np.empty(n, np.int32),
+            asked=np.empty(n),
+            lacking=np.empty(n),
             tally=np.zeros(2, np.int64),
             load=np.zeros(groups),
             cases=np.empty((2 * groups + 1, 2), np.int32),
         )
-        _find(network, self.groups, flow, self.ranked(random), self.demand, weight, effort, rows, stop)
+        terminals = self.ranked(random)
+        skipped = int(effort.skipped * len(terminals))
+        flow.rank[terminals[:skipped]] = _SOURCE
+        _find(network, self.groups, flow, terminals[skipped:], self.demand, weight, effort, rows, stop)
 
 
 @borrowing_inline
@@ -113,77 +128,104 @@ def _change(flow: _Flow, slot: int, amount: float) -> None:
 
 
 @borrowing_inline
-def _augment(network: Network, flow: _Flow, terminal: int, last: int, need: float) -> float:
-    """Send what the search tree can carry from slot `last` to the terminal."""
-    amount, slot = need, last
-    while amount > _EMPTY:
-        amount, vertex = min(amount, flow.residual[slot]), network.neighbour[network.twin[slot]]
-        if vertex == terminal:
-            break
-        slot = flow.via[vertex]
-    slot = last
-    while amount > _EMPTY:
-        _change(flow, slot, -amount)
-        _change(flow, network.twin[slot], amount)
-        vertex = network.neighbour[network.twin[slot]]
-        if vertex == terminal:
-            return amount
-        slot = flow.via[vertex]
-    return 0.0
+def _search(network: Network, flow: _Flow, sink: int, least: float) -> tuple[bool, int]:
+    """Number the vertices breadth first, over slots that can carry more than `least`.
+
+    Return whether a source was met, and the search's size. It goes on for a while after the first source.
+    """
+    start, neighbour, residual, rank, queue = (
+        network.start,
+        network.neighbour,
+        flow.residual,
+        flow.rank,
+        flow.queue,
+    )
+    queue[0], rank[sink] = sink, 0
+    done, seen, last = 0, 1, _NEVER
+    while done < min(seen, last):
+        vertex, done = np.uint32(queue[done]), done + 1
+        for slot in range(np.uint32(start[vertex]), np.uint32(start[vertex + 1])):
+            other = np.uint32(neighbour[np.uint32(slot)])
+            state, is_open = rank[other], residual[np.uint32(slot)] > least
+            is_new = is_open & (state == _UNSEEN)
+            rank[other], queue[np.uint32(seen)] = seen if is_new else state, other
+            seen += is_new
+            if is_open & (state == _SOURCE):
+                last = min(last, 2 * seen)
+    flow.tally[_SEARCHED] += seen
+    return last < _NEVER, seen
 
 
 @borrowing_inline
-def _search(network: Network, flow: _Flow, terminal: int, need: float, least: float) -> tuple[float, int]:
-    """Breadth first over slots that can carry more than `least`. Return the flow and the search's size.
+def _draw(network: Network, flow: _Flow, seen: int, need: float, least: float) -> float:
+    """Draw a blocking flow from the sources, along paths of rising rank. Return what is still needed.
 
-    The search goes on for a while after its first path.
+    This is a depth-first search in which each vertex asks the next for what it lacks itself.
     """
-    start, neighbour = network.start, network.neighbour
-    residual, via, queue, is_source = flow.residual, flow.via, flow.queue, flow.is_source
-    queue[0], via[terminal] = terminal, 0
-    done, seen, last, sent = 0, 1, len(queue), 0.0
-    while done < min(seen, last) and need - sent > VIOLATION:
-        vertex, done = queue[done], done + 1
-        for slot in range(start[vertex], start[vertex + 1]):
-            other = neighbour[slot]
-            if residual[slot] > least and via[other] == _UNSEEN:
-                if is_source[other]:
-                    sent += _augment(network, flow, terminal, slot, need - sent)
-                    last = min(last, 2 * seen)
-                else:
-                    via[other], queue[seen], seen = slot, other, seen + 1
-    flow.tally[_SEARCHED] += seen
-    return sent, seen
+    start, neighbour, residual, rank = network.start, network.neighbour, flow.residual, flow.rank
+    cursor, path, asked, lacking = flow.cursor, flow.path, flow.asked, flow.lacking
+    for i in range(seen):
+        cursor[i] = start[flow.queue[i]]
+    depth, path[0], lacking[0] = 0, 0, need
+    while True:
+        here = np.uint32(path[depth])
+        slot, end = np.uint32(cursor[here]), np.uint32(start[flow.queue[here] + 1])
+        while slot < end and not (residual[slot] > least and rank[np.uint32(neighbour[slot])] > here):
+            slot = np.uint32(slot + 1)
+        cursor[here] = slot
+        if slot < end and lacking[depth] > _EMPTY:
+            depth += 1
+            path[depth] = rank[neighbour[slot]]
+            asked[depth] = lacking[depth] = min(lacking[depth - 1], residual[slot])
+            if path[depth] != _SOURCE:
+                continue
+            lacking[depth] = 0.0
+        elif depth == 0:
+            return float(lacking[0])
+        amount, is_spent = asked[depth] - lacking[depth], lacking[depth] > _EMPTY
+        depth -= 1
+        slot = cursor[path[depth]]
+        cursor[path[depth]] += is_spent
+        if amount > 0:
+            lacking[depth] -= amount
+            _change(flow, slot, -amount)
+            _change(flow, network.twin[slot], amount)
+
+
+@borrowing_inline
+def _is_inside(flow: _Flow, vertex: int) -> bool:
+    return bool(0 <= flow.rank[vertex] < _SOURCE)
 
 
 @borrowing_inline
 def _forget(flow: _Flow, first: int, seen: int) -> None:
     for i in range(first, seen):
-        flow.via[flow.queue[i]] = _UNSEEN
+        flow.rank[flow.queue[i]] = _UNSEEN
 
 
 @borrowing_inline
 def _widen(network: Network, flow: _Flow, seen: int) -> int:
     """Grow the terminal's side of a minimum cut to the back cut, the one nearest to the sources."""
-    start, neighbour, via, queue = network.start, network.neighbour, flow.via, flow.queue
-    n = done = end = len(via)
+    start, neighbour, rank, queue = network.start, network.neighbour, flow.rank, flow.queue
+    n = done = end = len(rank)
     for vertex in range(n):
-        if flow.is_source[vertex]:
+        if rank[vertex] == _SOURCE:
             end -= 1
-            via[vertex], queue[end] = _BEHIND, vertex
+            queue[end] = vertex
+    sources = end
     while done > end:
         done -= 1
         for slot in range(start[queue[done]], start[queue[done] + 1]):
-            if via[neighbour[slot]] == _UNSEEN and flow.residual[network.twin[slot]] > _EMPTY:
+            if rank[neighbour[slot]] == _UNSEEN and flow.residual[network.twin[slot]] > _EMPTY:
                 end -= 1
-                via[neighbour[slot]], queue[end] = _BEHIND, neighbour[slot]
+                rank[neighbour[slot]], queue[end] = _BEHIND, neighbour[slot]
     done = 0
     while done < seen:
         for slot in range(start[queue[done]], start[queue[done] + 1]):
-            if via[neighbour[slot]] == _UNSEEN:
-                via[neighbour[slot]], queue[seen], seen = slot, neighbour[slot], seen + 1
+            if rank[neighbour[slot]] == _UNSEEN:
+                rank[neighbour[slot]], queue[seen], seen = slot, neighbour[slot], seen + 1
         done += 1
-    _forget(flow, end, n)
+    _forget(flow, end, sources)
     flow.tally[_SEARCHED] += n
     return seen
 
@@ -195,10 +237,10 @@ def _write_cut(network: Network, flow: _Flow, seen: int, demand: int, weight: in
     for i in range(seen):
         vertex = flow.queue[i]
         # The first half of a vertex leads only to its second, so it is of no use in the set without that.
-        if flow.via[network.outlet[vertex]] == _UNSEEN:
+        if not _is_inside(flow, network.outlet[vertex]):
             continue
         for slot in range(network.start[vertex], network.start[vertex + 1]):
-            if flow.via[network.neighbour[slot]] != _UNSEEN or flow.is_failed[slot]:
+            if _is_inside(flow, network.neighbour[slot]) or flow.is_failed[slot]:
                 continue
             if network.core[slot] == SITE:
                 lower -= 1
@@ -228,12 +270,13 @@ def _cut_off(
     # Paths of creep alone are short and carry next to nothing, so they come last.
     thick = _EMPTY + _THIN * effort.creep
     need, found, least = 1.0 * demand, 0, thick
-    while need > VIOLATION and found < effort.nested and not stop[0]:
-        sent, seen = _search(network, flow, sink, need, least)
-        need -= sent
-        if sent == 0 and least > _EMPTY:
+    while need > effort.violation and found < effort.nested and not stop[0]:
+        is_fed, seen = _search(network, flow, sink, least)
+        if is_fed:
+            need = _draw(network, flow, seen, need, least)
+        elif least > _EMPTY:
             least = _EMPTY
-        elif sent == 0:
+        else:
             wide = _widen(network, flow, seen) if flow.tally[_SEARCHED] < effort.back_cuts else seen
             if wide > seen:
                 _write_cut(network, flow, wide, demand, weight, rows)
@@ -292,4 +335,4 @@ def _find(
                     False,
                 )
             flow.tally[_CHANGED] = 0
-        flow.is_source[terminal] = True
+        flow.rank[terminal] = _SOURCE

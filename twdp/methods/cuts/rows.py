@@ -34,6 +34,20 @@ class Rows(NamedTuple):
         """Negative where a row is violated. No row may be empty."""
         return np.add.reduceat(self.coefficient * values[self.column], self.start[:-1]) - self.lower
 
+    def largest(self) -> NDArray[np.int32]:
+        """The size of each row's largest coefficient. No row may be empty."""
+        return np.maximum.reduceat(np.abs(self.coefficient), self.start[:-1])
+
+    def weights(self) -> Values:
+        """Powers of two that bring the rows' coefficients down to a size that suits simplex."""
+        return np.ldexp(1.0, -np.maximum(np.frexp(self.largest())[1] - 3, 0))
+
+    def without(self, columns: NDArray[np.bool_]) -> "Rows":
+        """The same rows if `columns` are 0."""
+        kept = ~columns[self.column]
+        start = np.append(0, np.cumsum(kept))[self.start].astype(np.int32)
+        return Rows(start, self.column[kept], self.coefficient[kept], self.lower)
+
     def select(self, chosen: NDArray[np.bool_]) -> "Rows":
         entries = np.repeat(chosen, self.lengths)
         return _of(self.lengths[chosen], self.column[entries], self.coefficient[entries], self.lower[chosen])
@@ -89,5 +103,10 @@ def close(buffer: RowBuffer, lower: int) -> None:
     if buffer.start[row] < entry < len(buffer.column):
         buffer.lower[row], buffer.start[row + 1] = lower, entry
         buffer.filled[0] += 1
-    else:
-        buffer.filled[1] = buffer.start[row]
+    discard(buffer)
+
+
+@borrowing_inline
+def discard(buffer: RowBuffer) -> None:
+    """Forget the open row."""
+    buffer.filled[1] = buffer.start[buffer.filled[0]]

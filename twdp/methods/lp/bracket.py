@@ -1,25 +1,38 @@
 """The best design and the best bound so far, in exact integers."""
 
+import threading
+
 import numpy as np
 
 from twdp.budget import Budget
 from twdp.methods import heuristic
 from twdp.methods.fallback import degree_bound
+from twdp.methods.heuristic.search import completed
 from twdp.problem import Design, Outcome, Problem
 
 _SCALED_COST = 1e6 + 2**-0.5
 """What a design costs to a floating-point solver. A fraction, lest it round bounds by its own rules."""
 _MARGIN = 1e-8
+_FIRST_EFFORT, _FIRST_WORK = 300, 2_000_000
+"""On a large graph an LP solution gains more than a longer local search."""
+
+
+def _first_design(problem: Problem, budget: Budget) -> Design:
+    return heuristic.design(problem, budget, effort=min(_FIRST_EFFORT, _FIRST_WORK // max(problem.m, 1)))
 
 
 class Bracket:
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    def __init__(self, problem: Problem, budget: Budget, start: Design | None = None, bound: int = 0) -> None:
+        """The edges `start` are nearly a design, and `bound` is known. Any thread may offer designs."""
         self.problem, self._budget = problem, budget
-        self.design = heuristic.design(problem, budget)
+        design = None if start is None else completed(problem, start, budget, seed=0)
+        self.design = _first_design(problem, budget) if design is None else design
+        self._lock = threading.Lock()
         self.cost, self.bound = problem.cost_of(self.design), 0
         self.proof = "" if self.cost else "a design without cost"
         self.step = max(1, int(np.gcd.reduce(problem.cost)))
         """Every design's cost is a multiple of this."""
+        self.prove(bound, "cutting planes")
         if not budget.expired:
             self.prove(degree_bound(problem), "the cheapest edges at each terminal")
 
@@ -45,8 +58,10 @@ class Bracket:
 
     def offer(self, design: Design) -> None:
         """`design` must be feasible."""
-        if self.problem.cost_of(design) < self.cost:
-            self.design, self.cost = design, self.problem.cost_of(design)
+        cost = self.problem.cost_of(design)
+        with self._lock:
+            if cost < self.cost:
+                self.design, self.cost = design, cost
 
     def prove(self, bound: int, proof: str) -> None:
         """No design that beats the present one costs less than `bound`."""

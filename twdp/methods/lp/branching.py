@@ -65,6 +65,7 @@ class _Cuts(Conshdlr):
         self.planes, self.bracket, self.budget, self.scip = planes, planes.bracket, planes.budget, model
         self.unit, self.margin = self.bracket.unit, self.bracket.margin
         zero, self.one = planes.fixed()
+        self.one &= ~zero
         self.free = ~zero & ~self.one
         self.position = np.cumsum(self.free) - 1
         self.offset = int(planes.formulation.cost[self.one].sum())
@@ -121,10 +122,10 @@ class _Cuts(Conshdlr):
 
     def _add(self, rows: Rows, force: bool) -> int:
         scip, variables, result = self.scip, self.variables, SCIP_RESULT.SEPARATED
-        kept = self.free[rows.column]
-        ends = np.append(0, np.cumsum(kept))[rows.start].tolist()
-        columns, coefficients = self.position[rows.column[kept]].tolist(), rows.coefficient[kept].tolist()
-        needed = -rows.slack(self.one.astype(np.float64))
+        free, weights = rows.without(~self.free), rows.weights()
+        ends, columns = free.start.tolist(), self.position[free.column].tolist()
+        coefficients = (free.coefficient * np.repeat(weights, free.lengths)).tolist()
+        needed = -rows.slack(self.one.astype(np.float64)) * weights
         for lower, first, last in zip(needed.tolist(), ends, ends[1:], strict=False):
             if self.budget.stop[0]:
                 return self._stop()

@@ -1,17 +1,35 @@
 """Cutting planes at the root, with designs rounded from the LP along the way."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
+from _twdp_runtime.clock import now
 from twdp.budget import Budget
 from twdp.methods import heuristic
+from twdp.methods.cuts.certificate import Certificate
 from twdp.methods.cuts.rows import NO_ROWS, Rows, Values
+from twdp.methods.lp.approach import Approach
 from twdp.methods.lp.bracket import Bracket
+from twdp.methods.lp.elimination import useless_columns
 from twdp.methods.lp.formulation import Formulation
 from twdp.methods.lp.relaxation import Relaxation
+from twdp.methods.lp.restart import Remainder, remainder
 from twdp.methods.lp.separation import Separator
 from twdp.methods.lp.timeshare import TimeShare
+from twdp.problem import Design
 
+_LARGE = 1500
+"""From this many edges on, the search may restart, and the first-order LP may come before simplex."""
+_EDGES_PER_TERMINAL, _HUGE = 8, 20_000
+"""Where terminals are closer than this, cuts are short, and simplex is the quicker up to this many edges."""
+_APPROACH_PATIENCE, _APPROACH_PROGRESS = 4, 0.1
+_SIMPLEX_ROWS = 4000
+"""Simplex needs about a second for this many rows, and its time grows with their square."""
+_RESTART_EDGES = 0.5
+"""A restart loses the LP, so it must leave at most this share of the edges."""
+_RETRY_GAP = 0.7
 _LEAST_PROGRESS = 0.03
 """Rounds go on while several of them together close this share of the gap."""
 _CUT_PATIENCE, _PARITY_PATIENCE = 25, 4
@@ -29,22 +47,41 @@ class CuttingPlanes:
         self.separator = Separator(self.formulation, budget)
         self.lp = Relaxation(np.minimum(self.formulation.cost, bracket.cost), bracket.unit)
         self.certificate = self.lp.certificate()
+        self.is_large = bracket.problem.m >= _LARGE
+        self.remainder: Remainder | None = None
+        """Once this is set, the search should go on there."""
+        self._tried_gap = math.inf
         self._usable, self._roundings, self._rounding = True, 0, TimeShare(_ROUNDING_SHARE)
 
     @property
     def running(self) -> bool:
-        return not self.bracket.closed and not self.budget.expired
+        return not self.bracket.closed and not self.budget.expired and self.remainder is None
+
+    def close(self) -> None:
+        """End what runs beside the LP."""
 
     def fixed(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """The columns that are 0, and those that are 1, in every minimal design that beats the best one."""
-        zero, one = self.certificate.fixed(self.bracket.target)
-        return zero | (self.formulation.cost > self.bracket.target), one
+        target = self.bracket.target
+        zero, one = self.certificate.fixed(target)
+        zero |= (self.formulation.cost > target) | useless_columns(self.formulation, self.certificate, target)
+        return zero, one
+
+    def fixed_edges(self) -> tuple[Design, Design]:
+        """The edges that such a design may use, and those that it must."""
+        zero, one = self.fixed()
+        return self.formulation.edge_values(1.0 * ~zero) > 0, self.formulation.edge_values(1.0 * one) > 0
 
     def solve_root(self) -> None:
         """Add cuts, then partition inequalities, for as long as they help."""
+        problem = self.bracket.problem
+        is_sparse = problem.m >= min(_EDGES_PER_TERMINAL * np.count_nonzero(problem.demand), _HUGE)
+        rows = self._approach() if self.is_large and is_sparse else NO_ROWS
+        if not self.running:
+            return
         self.budget.observer.stage("cutting planes")
-        self._add_cuts(NO_ROWS)
-        self.conclude()
+        self._add_cuts(rows)
+        self.conclude(self.lp.values)
         objectives = [self.lp.objective]
         while self._usable and self.running and not self._stalled(objectives, _PARITY_PATIENCE):
             rows = self.separator.parity_rows(self.lp.rows, self.lp.values)
@@ -54,16 +91,46 @@ class CuttingPlanes:
             objectives.append(self.lp.objective)
             self.assist(self.lp.values)
         if len(objectives) > 1:
-            self.conclude()
+            self.conclude(self.lp.values)
 
     def assist(self, values: Values) -> None:
         """Look for a design near an LP solution, if that is due its share of the time."""
-        if self._rounding.credit > 0:
-            self._round(values)
+        self._seek_design(values)
+        if self.bracket.cost - self.certificate.bound < _RETRY_GAP * self._tried_gap:
+            self._try_restart()
 
-    def conclude(self) -> None:
+    def conclude(self, values: Values) -> None:
         """Make the most of a family of rows that is exhausted."""
-        self._round(self.lp.values)
+        self._seek_design(values, at_once=True)
+        self._try_restart()
+
+    def _approach(self) -> Rows:
+        """Run the first-order LP until simplex would do better. Return the rows that matter."""
+        self.budget.observer.stage("first-order LP")
+        approach, started, bounds = Approach(self.separator, self.bracket, self.budget), now(), []
+        thorough = False
+        while self.running:
+            certificate = approach.solve()
+            self._keep(certificate, "the first-order LP")
+            bounds.append(float(self.certificate.bound))
+            self.assist(approach.lp.values)
+            if self._stalled(bounds, _APPROACH_PATIENCE, _APPROACH_PROGRESS):
+                self.conclude(approach.lp.values)
+                if thorough and now() - started > (np.count_nonzero(approach.lp.duals) / _SIMPLEX_ROWS) ** 2:
+                    break
+                thorough, bounds = True, []
+            if self.running:
+                approach.separate(certificate, thorough)
+        return approach.lp.rows.select(approach.lp.duals > 0)
+
+    def _try_restart(self) -> None:
+        if self.is_large and self.running:
+            self._tried_gap, problem = self.bracket.cost - self.certificate.bound, self.bracket.problem
+            allowed, forced = self.fixed_edges()
+            if np.count_nonzero(allowed & ~forced) < 0.95 * problem.m:
+                left = remainder(self.bracket, allowed, forced, self.budget)
+                if left.reduction.problem.m <= _RESTART_EDGES * problem.m:
+                    self.remainder = left
 
     def _add_cuts(self, first: Rows) -> None:
         """Add violated cuts and degree rows until there are none, or they stop helping."""
@@ -82,8 +149,8 @@ class CuttingPlanes:
             if self._rounding.elapsed > 1:
                 self.assist(self.lp.values)
 
-    def _round(self, values: Values) -> None:
-        if self.running:
+    def _seek_design(self, values: Values, at_once: bool = False) -> None:
+        if self.running and (at_once or self._rounding.credit > 0):
             self._roundings += 1
             problem, guide = self.bracket.problem, self.formulation.edge_values(values)
             effort = min(_ROUNDING_EFFORT, _ROUNDING_WORK // problem.m)
@@ -92,13 +159,15 @@ class CuttingPlanes:
 
     def _solve_with(self, rows: Rows) -> None:
         self._usable = self.lp.solve_with(rows, self.budget)
-        certificate = self.lp.certificate()
+        self._keep(self.lp.certificate(), "cutting planes")
+
+    def _keep(self, certificate: Certificate, proof: str) -> None:
         if certificate.bound >= self.certificate.bound:
             self.certificate = certificate
-            self.bracket.prove(certificate.bound, "cutting planes")
+            self.bracket.prove(certificate.bound, proof)
 
-    def _stalled(self, objectives: list[float], patience: int) -> bool:
+    def _stalled(self, objectives: list[float], patience: int, progress: float = _LEAST_PROGRESS) -> bool:
         if len(objectives) <= patience:
             return False
         before = objectives[-1 - patience]
-        return objectives[-1] - before <= _LEAST_PROGRESS * abs(self.bracket.cost - before)
+        return objectives[-1] - before <= progress * abs(self.bracket.cost - before)

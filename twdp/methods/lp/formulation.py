@@ -16,10 +16,9 @@ join vertices of the core, so they never leave it, and the rest of a minimal des
 
 import numpy as np
 
-from twdp.methods.cuts.flows import Cuts
-from twdp.methods.cuts.network import groups_of, plain_network, split_network
+from twdp.methods.cuts.network import plain_network
 from twdp.methods.cuts.rows import Rows, Values
-from twdp.problem import NO_RISKS, Problem
+from twdp.problem import Problem
 
 
 class Formulation:
@@ -32,25 +31,13 @@ class Formulation:
         self.edge = np.nonzero(exists)[1]
         self.cost = problem.cost[self.edge]
         self.size = len(self.edge)
-        self.core, self.forward, self.backward = columns = np.full((3, m), -1, np.int32)
+        self.columns = columns = np.full((3, m), -1, np.int32)
         columns[exists] = np.arange(self.size)
 
+        self.core, self.forward, self.backward = columns
         self.network = plain_network(problem, self.core, columns[1:])
         self.arc_weight = min(problem.c, 2)
         """An arc's coefficient beside a core edge's 1."""
-
-    def cuts(self) -> list[Cuts]:
-        """The families of cuts that together decide whether a design is feasible."""
-        problem, network, families = self.problem, self.network, []
-        if problem.failures is not None and problem.failures.fragile.any():
-            network = split_network(problem, self.core, problem.failures.fragile)
-        groups = groups_of(network, NO_RISKS if problem.failures is None else problem.failures.risks)
-        for view in problem.rooted():
-            families.append(Cuts(network, groups, view.demand * (view.demand > 1), np.array([view.root]), 0))
-        single = (problem.demand == 1).astype(np.int32)
-        in_core = np.append(np.flatnonzero(problem.demand > 1), problem.root)
-        families.append(Cuts(self.network, groups_of(self.network), single, in_core, self.arc_weight))
-        return [family for family in families if len(family.terminals)]
 
     def without(self, values: Values) -> Rows:
         """The row that rules out a 0/1 point, and those that buy all it pays for."""

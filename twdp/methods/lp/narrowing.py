@@ -1,71 +1,65 @@
 """LP narrowing: the cut LP picks the edges that matter, and the DP solves the narrow graph that they form."""
 
-from functools import partial
-
 import numpy as np
 
-from _twdp_runtime.clock import now
 from twdp.budget import Budget
 from twdp.checker.problems import meets_demands
 from twdp.methods import dp
 from twdp.methods.cuts.rows import Values
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.cutting_planes import CuttingPlanes
+from twdp.methods.lp.designer import Designer
 from twdp.methods.lp.search import search
 from twdp.methods.lp.timeshare import TimeShare, quiet_share
-from twdp.methods.lp.windows import Windows
-from twdp.methods.pieces import Solver
 from twdp.problem import Design, Outcome, Problem
 from twdp.reduce import reduce
 
-_SUPPORT_SHARE, _REST_SHARE, _WINDOW_SHARE = 0.1, 0.25, 0.5
-"""Of the running time. Branch and cut keeps about half of it when nothing else succeeds."""
+_SUPPORT_SHARE, _REST_SHARE = 0.1, 0.25
+"""Of the running time."""
 _ADVANCE = 0.1
-_FAILURE_PENALTY = 4
-"""Windows that gain nothing are charged this many times their time."""
 _OVERRUN = 2
-_EDGES_FOR_WINDOWS = 1500
 
 
 def solve(problem: Problem, budget: Budget) -> Outcome:
     """An optimal design, or the best one and a bound when the budget ends."""
-    narrowing = partial(_Narrowing, window_solver=_solve_window)
-    return search(Bracket(problem, budget), budget, narrowing)
-
-
-def _solve_window(problem: Problem, budget: Budget) -> Outcome:
     return search(Bracket(problem, budget), budget, _Narrowing)
 
 
+def _solve_window(problem: Problem, budget: Budget) -> Outcome:
+    return search(Bracket(problem, budget), budget)
+
+
 class _Narrowing(CuttingPlanes):
-    def __init__(self, bracket: Bracket, budget: Budget, window_solver: Solver | None = None) -> None:
+    def __init__(self, bracket: Bracket, budget: Budget) -> None:
         super().__init__(bracket, budget)
-        self._windows = None
-        if window_solver is not None and bracket.problem.m >= _EDGES_FOR_WINDOWS:
-            self._windows = Windows(bracket.problem, window_solver)
-        self._window_time = TimeShare(_WINDOW_SHARE)
         self._support_time = TimeShare(_SUPPORT_SHARE, _ADVANCE)
         self._rest_time = TimeShare(_REST_SHARE, _ADVANCE)
         self._root_solved = False
-        self._tried_columns, self._tried_seconds = self.formulation.size + 1, 0.0
+        self._tried_edges, self._tried_seconds = 2 * bracket.problem.m, 0.0
+        self._designer = Designer(bracket, budget, _solve_window) if self.is_large else None
 
-    def conclude(self) -> None:
+    def close(self) -> None:
+        if self._designer is not None:
+            self._designer.close()
+
+    def conclude(self, values: Values) -> None:
         self._root_solved = True
-        super().conclude()
-        self._narrow(self.lp.values)
+        super().conclude(values)
+        self._narrow(values)
 
     def assist(self, values: Values) -> None:
         super().assist(values)
         if self._root_solved:
-            self._narrow(values)
-        while self._windows is not None and self.running and self._window_time.credit > 0:
-            started, cost = now(), self.bracket.cost
-            self.bracket.offer(self._windows.improved(self.bracket.design, self.budget))
-            penalty = 1 if self.bracket.cost < cost else _FAILURE_PENALTY
-            self._window_time.charge(penalty * (now() - started))
+            self._narrow(values if self._designer is None else None)
 
-    def _narrow(self, values: Values) -> None:
-        if self.running and (seconds := self._support_time.credit) > _ADVANCE / 2:
+    def _seek_design(self, values: Values, at_once: bool = False) -> None:
+        if self._designer is None:
+            super()._seek_design(values, at_once)
+        else:
+            self._designer.follow(self.formulation.edge_values(values))
+
+    def _narrow(self, values: Values | None) -> None:
+        if values is not None and self.running and (seconds := self._support_time.credit) > _ADVANCE / 2:
             with self._support_time:
                 self._solve_support(values, seconds)
         if self.running and (seconds := self._rest_time.credit) > _ADVANCE / 2:
@@ -82,12 +76,11 @@ class _Narrowing(CuttingPlanes):
 
     def _solve_rest(self, seconds: float) -> None:
         """Every better design lies within what the reduced costs leave, so its optimum settles the matter."""
-        zero, one = self.fixed()
-        columns = int(np.count_nonzero(~zero & ~one))
-        if columns > 0.9 * self._tried_columns and seconds < 2 * self._tried_seconds:
+        allowed, forced = self.fixed_edges()
+        edges = int(np.count_nonzero(allowed & ~forced))
+        if edges > 0.9 * self._tried_edges and seconds < 2 * self._tried_seconds:
             return
-        self._tried_columns, self._tried_seconds = columns, seconds
-        allowed, forced = (self.formulation.edge_values(chosen.astype(float)) > 0 for chosen in (~zero, one))
+        self._tried_edges, self._tried_seconds = edges, seconds
         if not meets_demands(self.bracket.problem, allowed):
             self.bracket.prove(self.bracket.cost, "reduced-cost fixing")
         elif (outcome := self._solve_within(allowed, forced & allowed, seconds)) is not None:

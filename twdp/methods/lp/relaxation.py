@@ -33,21 +33,26 @@ class Relaxation:
     def solve_with(self, rows: Rows, budget: Budget) -> bool:
         """Add rows and optimise. A failure or a time-out returns False, and only `certificate` then holds."""
         self._purge()
-        bounds, entries = (rows.lower.astype(float), np.full(rows.size, np.inf)), len(rows.column)
-        self._highs.addRows(
-            rows.size, *bounds, entries, rows.start[:-1], rows.column, rows.coefficient.astype(float)
+        weights = rows.weights()
+        bounds, coefficients = (
+            (rows.lower * weights, np.full(rows.size, np.inf)),
+            rows.coefficient * np.repeat(weights, rows.lengths),
         )
+        self._highs.addRows(rows.size, *bounds, len(rows.column), rows.start[:-1], rows.column, coefficients)
         self.rows, self._idle = stack(self.rows, rows), np.append(self._idle, np.zeros(rows.size, np.int64))
         status = self._run(budget)
         solution = self._highs.getSolution()
+        weights = self.rows.weights()
         self._duals = (
-            np.array(solution.row_dual) * self.unit if solution.dual_valid else np.zeros(self.rows.size)
+            np.array(solution.row_dual) * self.unit * weights
+            if solution.dual_valid
+            else np.zeros(self.rows.size)
         )
         if status != highspy.HighsModelStatus.kOptimal:
             return False
         self.values = np.clip(solution.col_value, 0, 1)
         self.objective = float(self.values @ self.cost)
-        self._idle = (self._idle + 1) * (self.rows.slack(self.values) > 1e-6)
+        self._idle = (self._idle + 1) * (self.rows.slack(self.values) * weights > 1e-6)
         return True
 
     def certificate(self) -> Certificate:

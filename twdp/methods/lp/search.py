@@ -1,10 +1,13 @@
-"""The root on HiGHS, then the tree on SCIP, which is loaded only if the root leaves a gap."""
+"""The root, then the tree on SCIP, which is loaded only if the root leaves a gap."""
 
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 
 from twdp.budget import Budget
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.cutting_planes import CuttingPlanes
+from twdp.methods.lp.restart import solve_remainder
 from twdp.problem import Outcome
 
 
@@ -12,11 +15,16 @@ def search(
     bracket: Bracket, budget: Budget, make_planes: Callable[[Bracket, Budget], CuttingPlanes] = CuttingPlanes
 ) -> Outcome:
     """Close the bracket, or tighten it until the budget ends."""
-    if not bracket.closed and not budget.expired:
-        planes = make_planes(bracket, budget)
+    if bracket.closed or budget.expired:
+        return bracket.outcome()
+    with closing(make_planes(bracket, budget)) as planes:
         planes.solve_root()
         if planes.running:
             from twdp.methods.lp.branching import branch_and_cut
 
             branch_and_cut(planes)
+    left = planes.remainder
+    del planes
+    if left is not None and not bracket.closed and not budget.expired:
+        solve_remainder(bracket, left, partial(search, make_planes=make_planes), budget)
     return bracket.outcome()

@@ -5,7 +5,7 @@ import numpy as np
 from _twdp_runtime.adjacency import Ints
 from _twdp_runtime.jit import borrowing, borrowing_kernel
 from twdp.methods.cuts.network import Network
-from twdp.methods.cuts.rows import VIOLATION, RowBuffer, Values, close, put
+from twdp.methods.cuts.rows import RowBuffer, Values, close, put
 
 
 @borrowing
@@ -29,7 +29,7 @@ def _write_star(
 
 @borrowing_kernel
 def find_degree_rows(
-    network: Network, demand: Ints, root: int, arc: int, values: Values, rows: RowBuffer
+    network: Network, demand: Ints, root: int, arc: int, values: Values, violation: float, rows: RowBuffer
 ) -> None:
     """`values` ends with an extra 0 for the columns that do not exist, and `arc` is an arc's weight."""
     zero, one, none = np.int64(0), np.int64(1), np.int64(-1)
@@ -45,16 +45,18 @@ def find_degree_rows(
             outward += values[network.inward[network.twin[slot]]]
             if value > most_core:
                 most_core, heaviest = value, slot
+        if core + inward + outward <= abs(violation):
+            continue
         # A vertex has one parent, or is in the core.
-        if inward + most_core > 1 + VIOLATION:
+        if inward > 0 and inward + most_core > 1 + violation:
             _write_star(
                 network, vertex, (zero, -one, zero), np.int64(heaviest), (-one, -one, zero), -one, rows
             )
         # Only terminals are leaves.
-        if demand[vertex] == 0 and outward < inward - VIOLATION:
+        if demand[vertex] == 0 and inward > 0 and outward < inward - violation:
             _write_star(network, vertex, (zero, -one, one), none, (zero, zero, zero), zero, rows)
         # The ends of a bought edge have a parent or two core edges.
         for slot in range(network.start[vertex], network.start[vertex + 1]):
             bought = values[network.core[slot]] + values[network.inward[slot]]
-            if core / 2 + inward < bought + values[network.inward[network.twin[slot]]] - VIOLATION:
+            if core / 2 + inward < bought + values[network.inward[network.twin[slot]]] - violation:
                 _write_star(network, vertex, (one, arc, zero), slot, (-one, zero, -arc), zero, rows)

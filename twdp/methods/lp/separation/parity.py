@@ -8,40 +8,67 @@ All are {0, ½}-Chvátal–Gomory cuts, found here by Gaussian elimination modul
 import numpy as np
 from numpy.typing import NDArray
 
+from _twdp_runtime.adjacency import adjacency, breadth_first
 from _twdp_runtime.intrinsics import lowest_bit, popcount
 from _twdp_runtime.jit import inline, kernel
-from twdp.methods.cuts.rows import NO_ROWS, VIOLATION, RowBuffer, Rows, Values, close, put
+from twdp.budget import Budget
+from twdp.methods.cuts.rows import RowBuffer, Rows, Values, close, put
 
 Bits = NDArray[np.int64]
 
-_MOST_ROWS = 8000
+_BATCH = 3000
+LARGEST = 20
+"""Halving gains next to nothing from rows with larger coefficients than this."""
 _MOST_SLACK = 0.3
 _LEAST_GAIN = 0.05
 
 
-def find_parity_rows(pool: Rows, values: Values, most: int, buffer: RowBuffer) -> Rows:
-    """Up to `most` violated rows that follow from `pool` for 0/1 values."""
-    distance = np.minimum(values, 1 - values)
-    fractional = np.flatnonzero(distance > VIOLATION)
-    fractional = fractional[np.argsort(-distance[fractional], kind="stable")]
-    position = np.full(len(values), -1, np.int32)
-    position[fractional] = np.arange(len(fractional))
-    slack = pool.slack(values)
-    useful = (slack < _MOST_SLACK) & np.logical_or.reduceat(position[pool.column] >= 0, pool.start[:-1])
-    useful &= np.cumsum(useful) <= _MOST_ROWS
-    rows, slack = pool.select(useful), np.maximum(slack[useful], 0)
-    if rows.size == 0 or len(fractional) > 4 * _MOST_ROWS:
-        return NO_ROWS
+def find_parity_rows(
+    pool: Rows,
+    values: Values,
+    noise: float,
+    most: int,
+    random: np.random.Generator,
+    buffer: RowBuffer,
+    budget: Budget,
+) -> Rows:
+    """Rows that follow from `pool` for 0/1 values, and are violated: up to `most` from each batch.
 
-    odd = np.zeros((rows.size, len(fractional) // 64 + 1), np.int64)
-    summed = np.zeros((rows.size, rows.size // 64 + 1), np.int64)
-    at_upper = np.add.reduceat(rows.coefficient * (values[rows.column] > 0.5), rows.start[:-1])
-    odd_lower = (rows.lower - at_upper) % 2 == 1
-    total = np.zeros(len(values), np.int64)
-    _eliminate(
-        rows, position, distance[fractional], slack, odd, summed, odd_lower, values, total, most, buffer
+    A *batch* holds rows that are near each other, since the time of an elimination is cubic in their number.
+    """
+    distance, slack = np.minimum(values, 1 - values), pool.slack(values)
+    is_odd = (distance[pool.column] > noise) & (pool.coefficient & 1 == 1)
+    useful = (
+        (slack < _MOST_SLACK) & np.logical_or.reduceat(is_odd, pool.start[:-1]) & (pool.largest() <= LARGEST)
     )
+    pool, slack = pool.select(useful), np.maximum(slack[useful], 0)
+    batches = _batches(pool, distance > noise, random) if pool.size > _BATCH else np.zeros(pool.size, np.intp)
+    position, total = np.full(len(values), -1, np.int32), np.zeros(len(values), np.int64)
+    for batch in np.unique(batches):
+        if budget.expired:
+            break
+        rows = pool.select(batches == batch)
+        fractional = np.unique(rows.column[distance[rows.column] > noise])
+        fractional = fractional[np.argsort(-distance[fractional], kind="stable")][: 4 * _BATCH]
+        position[fractional] = np.arange(len(fractional))
+        odd = np.zeros((rows.size, len(fractional) // 64 + 1), np.int64)
+        summed = np.zeros((rows.size, rows.size // 64 + 1), np.int64)
+        at_upper = np.add.reduceat(rows.coefficient * (values[rows.column] > 0.5), rows.start[:-1])
+        odd_lower, limit = (rows.lower - at_upper) % 2 == 1, most + int(buffer.filled[0])
+        weights = distance[fractional], slack[batches == batch]
+        _eliminate(rows, position, *weights, odd, summed, odd_lower, values, total, limit, buffer)
+        position[fractional] = -1
     return buffer.take()
+
+
+def _batches(rows: Rows, is_fractional: NDArray[np.bool_], random: np.random.Generator) -> NDArray[np.intp]:
+    """Cut a breadth-first order of the rows, which fractional columns link, into equal parts."""
+    linking = is_fractional[rows.column]
+    owner = np.repeat(np.arange(rows.size, dtype=np.int32), rows.lengths)[linking]
+    lists = adjacency(rows.size + len(is_fractional), owner, rows.column[linking] + np.int32(rows.size))
+    order, batches = breadth_first(lists, random.integers(rows.size))[0], np.empty(rows.size, np.intp)
+    batches[order[order < rows.size]] = np.arange(rows.size) * (rows.size // _BATCH + 1) // rows.size
+    return batches
 
 
 @inline

@@ -1,0 +1,70 @@
+"""Columns that no better design can use, since they and the paths that they need exceed the gap.
+
+In a minimal design a core edge lies on a path of the core between two terminals of demand 2 or more. An arc
+of a tree hangs, by more arcs, from such a path or terminal, and leads on by arcs to a terminal of demand 1.
+The design costs at least the certificate's bound plus the reduced costs of all those columns.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _twdp_runtime.adjacency import Ints
+from _twdp_runtime.jit import borrowing_kernel
+from twdp.methods.cuts.certificate import Certificate
+from twdp.methods.cuts.network import Network
+from twdp.methods.lp.formulation import Formulation
+from twdp.methods.paths import NO_ARC, Search, empty_search, offer, take_nearest
+
+Lengths = NDArray[np.int64]
+
+
+def useless_columns(formulation: Formulation, certificate: Certificate, target: int) -> NDArray[np.bool_]:
+    """Those that are 0 in every minimal design that costs at most `target`."""
+    network, problem, room = formulation.network, formulation.problem, max(certificate.room(target), 0)
+    if room >= 2**60:
+        return np.zeros(formulation.size, np.bool_)
+    # All that exceeds the room is alike, so no sum can overflow.
+    far = room + 1
+    lengths = np.append(certificate.reduced.clip(0, far), far)
+    core, inward = lengths[network.core], lengths[network.inward]
+    here, there = network.neighbour[network.twin], network.neighbour
+    is_end = problem.demand > 1
+    is_end[problem.root] = True
+
+    nearest, origin = _distances(network, core, np.where(is_end, 0, far), far)
+    apart, second = origin[here] != origin[there], np.full(problem.n, far)
+    np.minimum.at(second, here[apart], (nearest[there] + core)[apart])
+    second = _distances(network, core, second, far)[0]
+    ends = np.minimum(nearest[here] + second[there], second[here] + nearest[there])
+    useless = np.zeros(formulation.size + 1, np.bool_)
+    useless[network.core] = core + np.where(apart, nearest[here] + nearest[there], ends) > room
+    if (problem.demand == 1).any():
+        above = _distances(network, inward[network.twin], np.where(is_end, 0, nearest + second), far)[0]
+        below = _distances(network, inward, np.where(problem.demand == 1, 0, far), far)[0]
+        useless[network.inward] = above[there] + inward + below[here] > room
+    return useless[:-1]
+
+
+def _distances(network: Network, length: Lengths, initial: Lengths, far: int) -> tuple[Lengths, Ints]:
+    """The least `initial` plus path to each vertex, up to `far`, and where that path begins."""
+    n = len(initial)
+    search, origin = empty_search(n, n + len(length), np.int64), np.arange(n, dtype=np.int32)
+    _spread(network, length, initial, far, search, origin)
+    return search.distance.clip(max=far), origin
+
+
+@borrowing_kernel
+def _spread(
+    network: Network, length: Lengths, initial: Lengths, far: int, search: Search, origin: Ints
+) -> None:
+    for vertex in range(len(initial)):
+        if initial[vertex] < far:
+            offer(search, vertex, initial[vertex], np.int64(NO_ARC))
+    vertex = take_nearest(search)
+    while vertex >= 0:
+        for slot in range(network.start[vertex], network.start[vertex + 1]):
+            other, distance = np.int64(network.neighbour[slot]), search.distance[vertex] + length[slot]
+            if distance < min(far, search.distance[other]):
+                origin[other] = origin[vertex]
+                offer(search, other, distance, np.int64(slot))
+        vertex = take_nearest(search)

@@ -1,0 +1,71 @@
+"""The families of cuts that together decide whether a design is feasible, on the graph or a coarser one."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _twdp_runtime.adjacency import Ints
+from _twdp_runtime.jit import borrowing_kernel
+from _twdp_runtime.union_find import find
+from twdp.methods.cuts.flows import Cuts
+from twdp.methods.cuts.network import Network, groups_of, plain_network, split_network
+from twdp.problem import NO_RISKS, Problem
+
+
+def families(problem: Problem, columns: Ints, plain: Network | None = None) -> list[Cuts]:
+    """`columns` are those of a `Formulation`, and `plain` is its network if that is at hand."""
+    network = plain = plain_network(problem, columns[0], columns[1:]) if plain is None else plain
+    if problem.failures is not None and problem.failures.fragile.any():
+        network = split_network(problem, columns[0], problem.failures.fragile)
+    groups = groups_of(network, NO_RISKS if problem.failures is None else problem.failures.risks)
+    found = [
+        Cuts(network, groups, view.demand * (view.demand > 1), np.array([view.root]), 0)
+        for view in problem.rooted()
+    ]
+    single, in_core = (
+        (problem.demand == 1).astype(np.int32),
+        np.append(np.flatnonzero(problem.demand > 1), problem.root),
+    )
+    found.append(Cuts(plain, groups_of(plain), single, in_core, min(problem.c, 2)))
+    return [family for family in found if len(family.terminals)]
+
+
+def coarse_families(problem: Problem, columns: Ints, order: NDArray[np.intp], share: float) -> list[Cuts]:
+    """Contract edges in `order`, until `share` of the non-terminals are gone. Terminals stay apart.
+
+    A cut of the smaller graph is one of the problem. Only a vertex that is still alone can fail there.
+    """
+    leader, is_terminal = np.arange(problem.n, dtype=np.int32), problem.demand > 0
+    _contract(
+        problem.tail, problem.head, order, is_terminal, int(share * np.count_nonzero(~is_terminal)), leader
+    )
+    stays = leader == np.arange(problem.n)
+    image = (np.cumsum(stays, dtype=np.int32) - np.int32(1))[leader]
+    tail, head = image[problem.tail], image[problem.head]
+    edges = np.flatnonzero(tail != head)
+    if failures := problem.failures:
+        failures = failures.on_edges(edges)._replace(
+            fragile=failures.fragile[stays] & (np.bincount(image) == 1)
+        )
+    coarse = Problem(
+        tail[edges],
+        head[edges],
+        problem.cost[edges],
+        problem.demand[stays],
+        int(image[problem.root]),
+        failures,
+    )
+    return families(coarse, columns[:, edges])
+
+
+@borrowing_kernel
+def _contract(
+    tail: Ints, head: Ints, order: NDArray[np.intp], is_terminal: NDArray[np.bool_], count: int, leader: Ints
+) -> None:
+    for edge in order:
+        u, v = find(leader, tail[edge]), find(leader, head[edge])
+        if count > 0 and u != v and not (is_terminal[u] and is_terminal[v]):
+            if is_terminal[v]:
+                u, v = v, u
+            leader[v], count = u, count - 1
+    for vertex in range(len(leader)):
+        leader[vertex] = find(leader, vertex)
