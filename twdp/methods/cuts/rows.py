@@ -40,7 +40,7 @@ class Rows(NamedTuple):
 
     def weights(self) -> Values:
         """Powers of two that bring the rows' coefficients down to a size that suits simplex."""
-        return np.ldexp(1.0, -np.maximum(np.frexp(self.largest())[1] - 3, 0))
+        return np.ldexp(np.ones(self.size), -np.maximum(np.frexp(self.largest())[1] - 3, 0))
 
     def without(self, columns: NDArray[np.bool_]) -> "Rows":
         """The same rows if `columns` are 0."""

@@ -48,7 +48,7 @@ class Approach:
         searches = _THOROUGH if thorough else _QUICK
         contracted, creep, skipped = searches[self._rounds % len(searches)]
         self._rounds += 1
-        effort = Effort(creep * _GRAIN, _NESTED, back_cuts=0, violation=_NOISE, skipped=skipped)
+        effort = Effort(creep * _GRAIN, _NESTED, back_cuts=0, violation=_NOISE, skipped=float(skipped))
         cuts = separator.cuts(np.rint(values / _GRAIN) * _GRAIN, effort, contracted)
         slack = np.maximum(certificate.reduced * float(certificate.grain), 0) + _LOOSENING * lp.cost * (
             1 - values

@@ -70,12 +70,12 @@ class CuttingPlanes:
     def fixed_edges(self) -> tuple[Design, Design]:
         """The edges that such a design may use, and those that it must."""
         zero, one = self.fixed()
-        return self.formulation.edge_values(1.0 * ~zero) > 0, self.formulation.edge_values(1.0 * one) > 0
+        return self.formulation.edges_of(~zero), self.formulation.edges_of(one)
 
     def solve_root(self) -> None:
         """Add cuts, then partition inequalities, for as long as they help."""
         problem = self.bracket.problem
-        is_sparse = problem.m >= min(_EDGES_PER_TERMINAL * np.count_nonzero(problem.demand), _HUGE)
+        is_sparse = problem.m >= min(_EDGES_PER_TERMINAL * int(np.count_nonzero(problem.demand)), _HUGE)
         rows = self._approach() if self.is_large and is_sparse else NO_ROWS
         if not self.running:
             return

@@ -15,10 +15,11 @@ join vertices of the core, so they never leave it, and the rest of a minimal des
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twdp.methods.cuts.network import plain_network
 from twdp.methods.cuts.rows import Rows, Values
-from twdp.problem import Problem
+from twdp.problem import Design, Problem
 
 
 class Formulation:
@@ -47,3 +48,6 @@ class Formulation:
 
     def edge_values(self, values: Values) -> Values:
         return np.bincount(self.edge, values, self.problem.m).astype(np.float64)
+
+    def edges_of(self, columns: NDArray[np.bool_]) -> Design:
+        return np.bincount(self.edge[columns], minlength=self.problem.m) > 0

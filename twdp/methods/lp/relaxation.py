@@ -36,7 +36,7 @@ class Relaxation:
         weights = rows.weights()
         bounds, coefficients = (
             (rows.lower * weights, np.full(rows.size, np.inf)),
-            rows.coefficient * np.repeat(weights, rows.lengths),
+            np.repeat(weights, rows.lengths) * rows.coefficient,
         )
         self._highs.addRows(rows.size, *bounds, len(rows.column), rows.start[:-1], rows.column, coefficients)
         self.rows, self._idle = stack(self.rows, rows), np.append(self._idle, np.zeros(rows.size, np.int64))

@@ -177,7 +177,9 @@ class CutLP:
         ascend(self.graph._replace(length=lengths), self._root, self._budget.stop, record)
         start = record.cut_start[: record.cut_start[-1] + 1]
         arcs = record.cut_arcs[: start[-1]]
-        return _rows(start, arcs, np.ones_like(arcs), 1), 1.0 * record.cut_weight[: len(start) - 1]
+        return _rows(start, arcs, np.ones_like(arcs), 1), record.cut_weight[: len(start) - 1].astype(
+            np.float64
+        )
 
     def _balance_rows(self, owner: Indices, vertices: NDArray[np.bool_]) -> Rows:
         """For each of `vertices`, the arcs that it owns less its own column."""

@@ -66,7 +66,7 @@ def _batches(rows: Rows, is_fractional: NDArray[np.bool_], random: np.random.Gen
     linking = is_fractional[rows.column]
     owner = np.repeat(np.arange(rows.size, dtype=np.int32), rows.lengths)[linking]
     lists = adjacency(rows.size + len(is_fractional), owner, rows.column[linking] + np.int32(rows.size))
-    order, batches = breadth_first(lists, random.integers(rows.size))[0], np.empty(rows.size, np.intp)
+    order, batches = breadth_first(lists, int(random.integers(rows.size)))[0], np.empty(rows.size, np.intp)
     batches[order[order < rows.size]] = np.arange(rows.size) * (rows.size // _BATCH + 1) // rows.size
     return batches
 
