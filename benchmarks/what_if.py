@@ -15,31 +15,14 @@ import time
 from pathlib import Path
 from statistics import geometric_mean, mean
 
+from _timing import row, table, timed
+
 import twdp
 from twdp.bench.machine import peak_bytes
 from twdp.generate import generate
 from twdp.what_if.links import variant
 
 FEWEST_VERTICES = 500
-
-
-def timed(task, repeats=3):
-    """The least time of a few runs, and the last answer."""
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        answer = task()
-        times.append(time.process_time() - started)
-    return min(times), answer
-
-
-def table(*headings):
-    print("| " + " | ".join(headings) + " |\n|---|" + "--:|" * (len(headings) - 1))
-
-
-def row(name, *figures):
-    cells = (f"{x:,.0f}" if x >= 100 or isinstance(x, int) else f"{x:.3g}" for x in figures)
-    print(f"| {name} | " + " | ".join(cells) + " |", flush=True)
 
 
 def ilp_seconds(instance, link, limit):
@@ -117,8 +100,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("figure", choices=("alternatives", "balanced", "changes"))
     parser.add_argument("inputs", nargs="+")
-    parser.add_argument("--samples", type=int, default=3, help="links for the ILP in each instance")
-    parser.add_argument("--limit", type=float, default=10, help="seconds for each ILP")
+    parser.add_argument("--samples", type=int, default=2, help="links for the ILP in each instance")
+    parser.add_argument("--limit", type=float, default=5, help="seconds for each ILP")
     given = parser.parse_args()
     if given.figure == "changes":
         changes(map(int, given.inputs))

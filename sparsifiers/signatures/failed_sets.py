@@ -25,9 +25,8 @@ def gather(bits: int, mask: int) -> int:
 
 
 @borrowing
-def plane_count(c: int, fragile: int) -> int:
-    """The planes of a signature whose fragile terminals are the set bits of `fragile`."""
-    count, sets, terminals = c, 1, popcount(fragile)
+def _planes_with_failures(c: int, terminals: int) -> int:
+    count, sets = 0, 1
     for size in range(1, min(c, terminals + 1)):
         sets = sets * (terminals - size + 1) // size
         count += sets * (c - size)
@@ -35,29 +34,33 @@ def plane_count(c: int, fragile: int) -> int:
 
 
 @borrowing_inline
-def next_plane(failed: int, level: int, c: int) -> tuple[int, int]:
-    """The failed set and the level within its block of the following plane. Start from (0, −1)."""
-    if level + 1 < c - popcount(failed):
-        return failed, level + 1
-    failed += 1
-    while popcount(failed) >= c:
-        failed += failed & -failed
-    return failed, 0
+def plane_count(c: int, fragile: int) -> int:
+    """The planes of a signature whose fragile terminals are the set bits of `fragile`."""
+    return c + _planes_with_failures(c, popcount(fragile)) if fragile else c
+
+
+@borrowing_inline
+def next_block(first: int, failed: int, c: int) -> tuple[int, int]:
+    """The first plane and the failed set of the block after this one. The first block is (0, 0)."""
+    following = failed + 1
+    while popcount(following) >= c > 1:
+        following += following & -following
+    return first + c - popcount(failed), following
 
 
 @borrowing
-def block_start(failed: int, c: int, fragile: int, places: int) -> int:
-    """The first plane for a failed set, in a signature on just the terminals at `places`."""
-    start, rest = 0, gather(failed, gather(places, fragile)) if failed else 0
+def _first_plane(failed: int, c: int, places: int, fragile: int) -> tuple[int, int]:
+    first, rest = 0, gather(failed, gather(places, fragile))
+    others = popcount(failed) - popcount(rest)
     while rest:
         # These sets come earlier: they share the higher members, and lack this one.
         below = (rest & -rest) - 1
         rest &= rest - 1
-        start += plane_count(c - popcount(rest), below)
-    return start
+        first += plane_count(c - popcount(rest), below)
+    return first, others
 
 
 @borrowing_inline
-def projected_plane(failed: int, level: int, c: int, fragile: int, places: int) -> int:
-    """The plane that this one limits when only `places` are kept: each other failed terminal now counts."""
-    return block_start(failed, c, fragile, places) + level + popcount(failed & ~gather(places, fragile))
+def block_within(failed: int, c: int, fragile: int, places: int) -> tuple[int, int]:
+    """The first plane for a failed set in a signature on just `places`, and its members outside those."""
+    return _first_plane(failed, c, places, fragile) if failed else (0, 0)

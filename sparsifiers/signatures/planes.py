@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from _twdp_runtime.intrinsics import Pointer, at, int64, lowest_bit, popcount
 from _twdp_runtime.jit import borrowing, borrowing_inline
 from _twdp_runtime.lanes import LANES, Lanes, as_lanes, filled
-from sparsifiers.signatures.failed_sets import block_start, gather, next_plane, plane_count, projected_plane
+from sparsifiers.signatures.failed_sets import block_within, gather, next_block, plane_count
 
 _MIXER = 0x2545F4914F6CDD1D
 _HOLDING = [sum(1 << subset for subset in range(64) if subset >> i & 1) for i in range(6)]
@@ -95,26 +95,27 @@ def lift(
     places: int,
     k: int,
 ) -> None:
-    """Extend `rows` rows of `group` signatures to `k` terminals, the old ones at the set bits of `places`.
+    """Extend `rows` rows of `group` signatures, 1 or 2, to `k` terminals, the old ones at `places`.
 
     The rows start `step` words apart in `source`. In `target`, which is aligned and padded to whole lanes,
     they lie back to back if `lanes` is 1, and one in each lane if it is `LANES`.
     """
     old_words, words, low = word_count(popcount(places)), word_count(k), popcount(places & 63)
     planes, old_size = plane_count(c, fragile), plane_count(c, fragile & places) * old_words
-    length, chunk, failed, level = group * planes * words, used_bits(low), 0, -1
-    for plane in range(planes):
-        failed, level = next_plane(failed, level, c)
-        old_plane = at(source, (block_start(failed, c, fragile, places) + level) * old_words)
+    length, chunk, first, failed = group * planes * words, used_bits(low), int64(0), int64(0)
+    while first < planes:
+        old_block, levels = block_within(failed, c, fragile, places)[0] * old_words, c - popcount(failed)
         for word in range(words):
             offset = gather(word, places >> 6) << low
-            for member in range(group):
-                old = at(old_plane, member * old_size + (offset >> 6))
-                new = at(target, ((member * planes + plane) * words + word) * lanes)
-                for row in range(rows):
-                    new[(row & -lanes) * length + (row & lanes - 1)] = (
-                        old[row * step] >> (offset & 63) & chunk
-                    )
+            for row in range(rows):
+                old = at(source, row * step + old_block + (offset >> 6))
+                new = at(target, (row & -lanes) * length + (row & lanes - 1) + (first * words + word) * lanes)
+                for level in range(levels):
+                    new[level * words * lanes] = old[level * old_words] >> (offset & 63) & chunk
+                    if group > 1:
+                        second = old[old_size + level * old_words]
+                        new[(planes + level) * words * lanes] = second >> (offset & 63) & chunk
+        first, failed = next_block(first, failed, c)
     if low < min(k, 6):
         _route(target, (rows + lanes - 1 & -lanes) * length, places, k, int64(0))
 
@@ -144,20 +145,26 @@ def project(source: Pointer, target: Pointer, group: int, c: int, fragile: int, 
     """
     words, new_words, low = word_count(k), word_count(popcount(places)), popcount(places & 63)
     planes, new_size = plane_count(c, fragile), plane_count(c, fragile & places) * new_words
-    lanes, failed, level = as_lanes(source), 0, -1
+    lanes, first, failed = as_lanes(source), int64(0), int64(0)
     for i in range((group * planes * words + LANES - 1) // LANES):
         lanes[i] ^= used_bits(k)
     _route(source, group * planes * words, places, k, int64(1))
     for i in range(group * new_size):
         target[i] = used_bits(popcount(places))
-    for plane in range(planes):
-        failed, level = next_plane(failed, level, c)
-        new = at(target, projected_plane(failed, level, c, fragile, places) * new_words)
+    while first < planes:
+        # Each failed terminal that is not kept now counts, which raises the block by a plane.
+        block, counted = block_within(failed, c, fragile, places)
         for word in range(words):
             offset = gather(word, places >> 6) << low
-            for member in range(group):
-                missing = source[(member * planes + plane) * words + word]
-                new[member * new_size + (offset >> 6)] &= ~(missing << (offset & 63))
+            old, new = (
+                at(source, first * words + word),
+                at(target, (block + counted) * new_words + (offset >> 6)),
+            )
+            for level in range(c - popcount(failed)):
+                new[level * new_words] &= ~(old[level * words] << (offset & 63))
+                if group > 1:
+                    new[new_size + level * new_words] &= ~(old[(planes + level) * words] << (offset & 63))
+        first, failed = next_block(first, failed, c)
 
 
 @borrowing_inline
@@ -171,12 +178,15 @@ def glue(first: Pointer, second: Pointer, target: Pointer, c: int, words: int) -
 @borrowing
 def complement(source: Pointer, target: Pointer, c: int, fragile: int, k: int) -> None:
     """What the function lacks to `c`, with the failed terminals counted."""
-    words, failed, level = word_count(k), 0, -1
-    for plane in range(plane_count(c, fragile)):
-        failed, level = next_plane(failed, level, c)
-        opposite = plane + c - popcount(failed) - 1 - 2 * level
-        for word in range(words):
-            target[plane * words + word] = ~source[opposite * words + word] & used_bits(k)
+    planes, words, first, failed = plane_count(c, fragile), word_count(k), int64(0), int64(0)
+    while first < planes:
+        end, failed = next_block(first, failed, c)
+        for plane in range(first, end):
+            for word in range(words):
+                target[plane * words + word] = ~source[(first + end - 1 - plane) * words + word] & used_bits(
+                    k
+                )
+        first = end
 
 
 @borrowing_inline

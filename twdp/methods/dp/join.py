@@ -10,7 +10,7 @@ from _twdp_runtime.intrinsics import Pointer, at, int64, lowest_bit, popcount
 from _twdp_runtime.jit import borrowing, borrowing_inline
 from _twdp_runtime.lanes import LANES, Lanes, as_lanes, filled
 from sparsifiers.signatures import planes
-from sparsifiers.signatures.failed_sets import next_plane, plane_count, projected_plane
+from sparsifiers.signatures.failed_sets import block_within, next_block, plane_count
 from twdp.methods.dp import state
 
 COST, ORIGIN, STATE = range(3)
@@ -231,11 +231,14 @@ def join(
     span, k, one, two = popcount(left.places | right.places | kept), popcount(kept), int64(1), int64(2)
     _lift(short, one, c, fragile, span, kept)
     _lift(long, int64(LANES), c, fragile, span, kept)
-    count, kept_count, failed, level = plane_count(c, fragile), plane_count(c, fragile & kept), 0, c - 1
-    for plane in range(c, count):
-        failed, level = next_plane(failed, level, c)
-        target.wires[2 * plane] = level
-        target.wires[2 * plane + 1] = projected_plane(failed, level, c, fragile, kept)
+    count, kept_count = plane_count(c, fragile), plane_count(c, fragile & kept)
+    first, failed = next_block(int64(0), int64(0), c)
+    while first < count:
+        block, counted = block_within(failed, c, fragile, kept)
+        for level in range(c - popcount(failed)):
+            wire = at(target.wires, 2 * (first + level))
+            wire[0], wire[1] = level, block + counted + level
+        first, failed = next_block(first, failed, c)
     words, kept_words = planes.word_count(span), planes.word_count(k)
     # With constant sizes the compiler unrolls the loops over planes and words.
     if c == 2 and words == 1 and not fragile:

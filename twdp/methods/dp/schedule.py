@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from _twdp_runtime.intrinsics import Pointer, at
-from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
+from _twdp_runtime.jit import borrowing_inline, borrowing_kernel
 from twdp.methods.dp.tree import BOUNDARY, CHILDREN, LOW, SIZE, JoinTree
 from twdp.problem import Problem
 
@@ -57,8 +57,8 @@ def _postorder(nodes: Pointer, width: int, top: int, steps: Pointer, stack: Poin
             row[FIRST] = steps[row[LEFT] * FIELDS + FIRST]
 
 
-@borrowing
-def _places(part: Pointer, other: Pointer, rank: Pointer, tree: JoinTree) -> tuple[int, int]:
+@borrowing_inline
+def _places(part: Pointer, other: Pointer, rank: Pointer, root: int, can_fail: Pointer) -> tuple[int, int]:
     """The positions of a part's terminals among those of both parts, and of those that can fail."""
     places, fragile = 0, 0
     for i in range(part[SIZE]):
@@ -68,8 +68,8 @@ def _places(part: Pointer, other: Pointer, rank: Pointer, tree: JoinTree) -> tup
         for j in range(other[SIZE]):
             rival = other[BOUNDARY + j] >> 32
             place += rank[rival] > rank[vertex] and not _holds(part, rival)
-        places |= (vertex != tree.root) << place
-        fragile |= tree.fragile[vertex] << place
+        places |= (vertex != root) << place
+        fragile |= can_fail[vertex] << place
     return places, fragile
 
 
@@ -78,7 +78,7 @@ def _lay_out(tree: JoinTree, demand: NDArray[np.int32], schedule: Schedule, stac
     count, width = tree.nodes.shape
     nodes, steps, rank = at(tree.nodes, 0), at(schedule.steps, 0), at(schedule.rank, 0)
     _postorder(nodes, width, count - 1, steps, at(stack, 0))
-    forgotten = 0
+    forgotten, can_fail = 0, at(tree.fragile, 0)
     for step in range(count):
         part = at(nodes, steps[step * FIELDS + NODE] * width)
         for side in range(2 if part[CHILDREN] >= 0 else 0):
@@ -93,14 +93,16 @@ def _lay_out(tree: JoinTree, demand: NDArray[np.int32], schedule: Schedule, stac
         row[KEPT] = (1 << part[SIZE] - _holds(part, tree.root)) - 1
         if part[CHILDREN] >= 0:
             left, right = at(nodes, (part[CHILDREN] >> 32) * width), at(nodes, (part[CHILDREN] & LOW) * width)
-            row[LEFT_PLACES], left_fragile = _places(left, right, rank, tree)
-            row[RIGHT_PLACES], right_fragile = _places(right, left, rank, tree)
+            row[LEFT_PLACES], left_fragile = _places(left, right, rank, tree.root, can_fail)
+            row[RIGHT_PLACES], right_fragile = _places(right, left, rank, tree.root, can_fail)
             row[FRAGILE] = left_fragile | right_fragile
         else:
-            row[FRAGILE] = _places(part, part, rank, tree)[1]
             u, v = part[BOUNDARY] >> 32, part[BOUNDARY + 1] >> 32
-            row[DEMANDS], row[DEMANDS + 1] = (
-                (demand[u], demand[v]) if rank[u] > rank[v] else (demand[v], demand[u])
+            u, v = (u, v) if rank[u] > rank[v] else (v, u)
+            row[DEMANDS], row[DEMANDS + 1], row[FRAGILE] = (
+                demand[u],
+                demand[v],
+                can_fail[u] | can_fail[v] << 1,
             )
 
 

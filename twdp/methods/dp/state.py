@@ -14,10 +14,10 @@ takes its edges and its demand away. Failed boundary vertices choose a block of 
 they are forgotten. `fragile` marks the terminals that can fail.
 """
 
-from _twdp_runtime.intrinsics import Pointer, at
+from _twdp_runtime.intrinsics import Pointer, at, int64, popcount
 from _twdp_runtime.jit import borrowing, borrowing_inline
 from sparsifiers.signatures import planes
-from sparsifiers.signatures.failed_sets import next_plane, plane_count
+from sparsifiers.signatures.failed_sets import next_block, plane_count
 
 
 @borrowing_inline
@@ -29,16 +29,18 @@ def length(c: int, fragile: int, k: int) -> int:
 @borrowing
 def of_edge(state: Pointer, c: int, fragile: int, k: int, demands: Pointer, bought: int) -> None:
     """The state of `bought` copies of one edge, on its `k` ends other than the root."""
-    half, failed, level = plane_count(c, fragile), 0, -1
-    for plane in range(half):
-        failed, level = next_plane(failed, level, c)
-        state[plane] = state[half + plane] = 0
-        for subset in range(1 << k):
-            inside = subset & ~(failed * (fragile & -fragile))
-            supply = bought * (failed == 0 and (subset == 1 or subset == 2))
-            demand = max(demands[0] * (inside & 1), demands[1] * (inside >> 1))
-            state[plane] |= (supply > level) << subset
-            state[half + plane] |= (supply + c - demand > level) << subset
+    half, first, failed = plane_count(c, fragile), int64(0), int64(0)
+    while first < half:
+        alive, edges = ~(failed * (fragile & -fragile)), 0 if failed else bought
+        for level in range(c - popcount(failed)):
+            supply, slack = 0, 0
+            for subset in range(1 << k):
+                leaving = edges * (subset == 1 or subset == 2)
+                demand = max(demands[0] * (subset & alive & 1), demands[1] * ((subset & alive) >> 1))
+                supply |= (leaving > level) << subset
+                slack |= (leaving + c - demand > level) << subset
+            state[first + level], state[half + first + level] = supply, slack
+        first, failed = next_block(first, failed, c)
 
 
 @borrowing_inline
@@ -56,15 +58,14 @@ def joined_word(first: Pointer, second: Pointer, side: int, level: int, half: in
 
 @borrowing
 def join(first: Pointer, second: Pointer, state: Pointer, c: int, fragile: int, words: int) -> None:
-    count, failed, level = plane_count(c, fragile), 0, -1
-    for plane in range(count):
-        failed, level = next_plane(failed, level, c)
-        for word in range(words):
-            block = (plane - level) * words + word
-            for side in range(2):
-                state[(side * count + plane) * words + word] = joined_word(
-                    at(first, block), at(second, block), side, level, count * words, words
-                )
+    half, start, failed = plane_count(c, fragile) * words, int64(0), int64(0)
+    while start * words < half:
+        for word in range(start * words, (start + 1) * words):
+            own = at(first, word), at(second, word)
+            for level in range(c - popcount(failed)):
+                state[level * words + word] = joined_word(own[0], own[1], int64(0), level, half, words)
+                state[half + level * words + word] = joined_word(own[0], own[1], int64(1), level, half, words)
+        start, failed = next_block(start, failed, c)
 
 
 @borrowing_inline

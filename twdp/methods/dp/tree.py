@@ -209,8 +209,8 @@ def join_tree(
     A leaf may stand for several `copies` of its edge.
     """
     n, m, count = problem.n, problem.m, len(bags.parent)
-    copies = np.ones(m, np.int64) if copies is None else copies
     degree, fragile = degrees(problem, copies)
+    copies = np.ones(m, np.int64) if copies is None else copies
     # Only without fragile vertices can any vertex of the highest demand stand in for the root.
     eligible = np.arange(n) == problem.root if fragile.any() else problem.demand == problem.c
     root, top = _heaviest_root(bags, eligible, np.zeros(n))
