@@ -84,12 +84,12 @@ def balanced(instances, arguments):
     print("\nGeometric means: {:.1f} and {:.1f}".format(*map(geometric_mean, zip(*ratios, strict=True))))
 
 
-def changes(sizes):
+def changes(sizes, family):
     table("Vertices", "`dp`, s", "A new scenario, s", "A change, ms", "`dp` ÷ a change", "Peak memory, GB")
     small = generate("ktree", 2000, width=3, c=2, seed=1)
     change_seconds(small, twdp.Scenario(small), 1)
     for n in sorted(sizes):
-        instance = generate("ktree", n, width=3, c=2, seed=1)
+        instance = generate(family, n, width=3, c=2, seed=1)
         solve, _ = timed(lambda instance=instance: twdp.solve(instance, "dp"), 2)
         building, scenario = timed(lambda instance=instance: twdp.Scenario(instance), 1)
         seconds = change_seconds(instance, scenario, 1000)
@@ -102,9 +102,10 @@ if __name__ == "__main__":
     parser.add_argument("inputs", nargs="+")
     parser.add_argument("--samples", type=int, default=2, help="links for the ILP in each instance")
     parser.add_argument("--limit", type=float, default=5, help="seconds for each ILP")
+    parser.add_argument("--family", choices=("ktree", "strip"), default="ktree", help="of the 3-trees")
     given = parser.parse_args()
     if given.figure == "changes":
-        changes(map(int, given.inputs))
+        changes(map(int, given.inputs), given.family)
     else:
         named = ((Path(file).stem, twdp.read(file)) for file in given.inputs)
         large = [(name, instance) for name, instance in named if instance.n >= FEWEST_VERTICES]

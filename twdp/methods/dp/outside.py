@@ -53,14 +53,20 @@ def _combine(
     scratch: Pointer,
 ) -> None:
     """Join two states, given with the positions of their terminals, and keep the terminals at `places`."""
-    k = popcount(first_places | second_places | places)
-    length, one, two = state.length(c, fragile, k), int64(1), int64(2)
+    every = first_places | second_places | places
+    k, one, two = popcount(every), int64(1), int64(2)
+    length = state.length(c, fragile, k)
     lifted = aligned(scratch), aligned(at(scratch, length + LANES))
-    joined = aligned(at(scratch, 2 * (length + LANES)))
-    planes.lift(first, length, lifted[0], one, one, two, c, fragile, first_places, k)
-    planes.lift(second, length, lifted[1], one, one, two, c, fragile, second_places, k)
-    state.join(lifted[0], lifted[1], joined, c, fragile, planes.word_count(k))
-    planes.project(joined, target, two, c, fragile, places, k)
+    joined = target if places == every else aligned(at(scratch, 2 * (length + LANES)))
+    if first_places != every:
+        planes.lift(first, length, lifted[0], one, one, two, c, fragile, first_places, k)
+        first = lifted[0]
+    if second_places != every:
+        planes.lift(second, length, lifted[1], one, one, two, c, fragile, second_places, k)
+        second = lifted[1]
+    state.join(first, second, joined, c, fragile, planes.word_count(k))
+    if places != every:
+        planes.project(joined, target, two, c, fragile, places, k)
 
 
 @borrowing_kernel
