@@ -1,7 +1,8 @@
 """The DP and the ILP under site failures, as a Markdown table: `python benchmarks/failures.py FILE...`.
 
-Times are of the processor, and warm. Each instance is read with `--failures sites --best-effort`, and rooted at a
-terminal of highest demand if it has no root. Target: the DP's median is at most 5 times that for link failures.
+Times are of the processor, and warm. Each instance is read with `--failures sites --best-effort`, and rooted
+at a terminal of highest demand if it has no root. Target: the DP's time is a median of at most 5 times that
+for link failures.
 """
 
 import argparse
@@ -36,7 +37,9 @@ if __name__ == "__main__":
     given = parser.parse_args()
     files = [file for file in given.files if twdp.read(file).n >= FEWEST_VERTICES]
     twdp.solve(twdp.read(files[0], failures="sites", best_effort=True), "ilp", given.limit)
-    table("Instance", "Vertices", "Optimum", "`dp` for links, ms", "`dp` for sites, ms", "`ilp` for sites, ms")
+    table(
+        "Instance", "Vertices", "Optimum", "`dp` for links, ms", "`dp` for sites, ms", "`ilp` for sites, ms"
+    )
     slowdowns, leads = zip(*(compare(file, given.limit) for file in files), strict=True)
     print(f"\nSites ÷ links: median {median(slowdowns):.1f}, at most {max(slowdowns):.1f}")
-    print(f"`ilp` ÷ `dp`, with a time-out at the time that it took: geometric mean {geometric_mean(leads):.0f}")
+    print(f"`ilp` ÷ `dp`, with time-outs as they ended: geometric mean {geometric_mean(leads):.0f}")
