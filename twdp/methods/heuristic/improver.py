@@ -76,7 +76,10 @@ class Improver:
             for _ in range(_GENERATIONS):
                 lineage = yield from self._generation(lineage)
                 others = [lineage, *elders, *self._offers.copy()]
-                yield from self._recombined(self.design, others, self._merging, effort=0)
+                merged = yield from self._recombined(self.design, others, self._merging, effort=0)
+                if not np.array_equal(merged, self.design):
+                    # The reductions may have spoilt the start by more than the windows gained elsewhere.
+                    yield from self._recombined(self.design, [merged], self._trimming, effort=0)
             elders.append(lineage)
 
     def _generation(self, lineage: Design | None) -> Generator[None, None, Design]:
