@@ -7,7 +7,7 @@ from twdp.budget import Budget
 from twdp.checker.problems import meets_demands, survivable
 from twdp.methods import dp, heuristic
 from twdp.methods.heuristic.improver import Improver
-from twdp.methods.heuristic.recombine import cheapest_within
+from twdp.methods.heuristic.recombine import by_dp, cheapest_within
 from twdp.problem import Failures, Outcome, make_problem
 
 
@@ -63,6 +63,18 @@ def test_an_optimum_that_is_pointed_out_is_found(how):
     for _ in range(8):
         improver.step(Budget())
     assert improver.cost == problem.cost_of(best)
+
+
+@pytest.mark.parametrize("model", [(False, True, False), (True, True, True)])
+def test_a_model_that_the_dp_lacks_gets_a_feasible_design_and_a_true_bound(model):
+    mended = 0
+    for seed in range(15):
+        problem = random_failure_problem(seed, *model, max_edges=11)
+        designs, outcome = all_designs(problem), by_dp(problem, Budget(), 10.0)
+        assert (designs == outcome.design).all(axis=1).any(), seed
+        assert outcome.lower_bound <= (designs @ problem.cost).min(), seed
+        mended += not outcome.is_optimal(problem)
+    assert mended
 
 
 def test_a_step_after_the_budget_changes_nothing():

@@ -34,15 +34,15 @@ class Improver:
     """
 
     def __init__(self, problem: Problem, design: Design, solver: Solver | None = None) -> None:
-        """`design` must be feasible. `solver` is for small problems whose model the DP does not handle."""
+        """`design` must be feasible."""
         self.problem, self.design, self.cost = problem, design, problem.cost_of(design)
         self._offers: deque[Design] = deque(maxlen=_LINEAGES)
         self._guide: NDArray[np.float64] | None = None
         self._random = np.random.default_rng(0)
         # Good designs differ little, so their union allows far larger windows.
-        self._breeding = Windows(solver, _SHORT_SECONDS, _FIRST_EDGES)
-        self._merging = Windows(solver, _LONG_SECONDS, problem.m)
-        self._trimming = Windows(solver, _LONG_SECONDS, problem.m)
+        self._breeding = Windows(_SHORT_SECONDS, _FIRST_EDGES)
+        self._merging = Windows(_LONG_SECONDS, problem.m)
+        self._trimming = Windows(_LONG_SECONDS, problem.m)
         self._steps = self._lineages()
 
     def offer(self, design: Design) -> None:

@@ -1,15 +1,33 @@
 """The cheapest design within a few edges, such as those of several designs together."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from twdp.budget import Budget
 from twdp.checker.problems import survivable
-from twdp.problem import Design, Outcome, Problem, make_problem
+from twdp.methods import dp
+from twdp.methods.dp.plan import handles, make_plan
+from twdp.methods.heuristic.search import completed
+from twdp.problem import Design, Failures, Outcome, Problem, make_problem
 from twdp.reduce import reduce
 
 Solver = Callable[[Problem, Budget], Outcome]
+
+
+def by_dp(problem: Problem, budget: Budget, seconds: float) -> Outcome:
+    """The DP, if it is likely to take about `seconds`. Failures that it cannot handle are mended after."""
+    relaxed = problem
+    if problem.failures is not None and not handles(problem):
+        relaxed = make_problem(*problem[:5], Failures(problem.failures.fragile))
+    plan = make_plan(relaxed, budget, (), seconds / 2)
+    outcome = dp.follow(
+        relaxed, plan if plan and plan.seconds < 2 * seconds else None, budget.share(10 * seconds)
+    )
+    if outcome.design is None or relaxed is problem:
+        return outcome
+    return replace(outcome, design=completed(problem, outcome.design, budget, seed=0, effort=300))
 
 
 def cheapest_within(

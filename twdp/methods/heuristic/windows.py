@@ -8,24 +8,20 @@ from numpy.typing import NDArray
 from _twdp_runtime.adjacency import Adjacency, adjacency
 from _twdp_runtime.jit import borrowing_kernel
 from twdp.budget import Budget
-from twdp.methods import dp
-from twdp.methods.dp.plan import handles, make_plan
-from twdp.methods.heuristic.recombine import Solver, cheapest_within
+from twdp.methods.heuristic.recombine import by_dp, cheapest_within
 from twdp.problem import Design, Outcome, Problem
 
 _FEWEST_EDGES = 20
 _COVER = 1.5
 """Windows overlap, so a sweep opens this many times the edges that there are."""
 _GROWTH, _SHRINKAGE, _RETREAT = 1.15, 0.9, 0.75
-_SOLVER_SECONDS = 0.15
 
 
 class Windows:
     """Windows start at `edges` edges. They grow while the DP takes under `seconds`, and shrink otherwise."""
 
-    def __init__(self, solver: Solver | None, seconds: float, edges: float) -> None:
-        """`solver` stands in for the DP under models that it does not handle."""
-        self._solver, self._seconds, self._edges = solver, seconds, edges
+    def __init__(self, seconds: float, edges: float) -> None:
+        self._seconds, self._edges = seconds, edges
         self._random = np.random.default_rng(0)
 
     def move_to(self, problem: Problem) -> None:
@@ -56,17 +52,11 @@ class Windows:
 
     def _solve(self, problem: Problem, budget: Budget) -> Outcome:
         # Other threads and processes must not make the windows small, so time is that of this thread.
-        seconds, started = self._seconds, time.thread_time()
-        if self._solver is None or handles(problem):
-            plan = make_plan(problem, budget, (), seconds / 2)
-            plan = plan if plan is not None and plan.seconds < 2 * seconds else None
-            outcome = dp.follow(problem, plan, budget.share(10 * seconds))
-        else:
-            seconds = _SOLVER_SECONDS
-            outcome = self._solver(problem, budget.share(3 * seconds))
+        started = time.thread_time()
+        outcome = by_dp(problem, budget, self._seconds)
         if not outcome.is_optimal(problem):
             self._factor = _RETREAT
-        elif time.thread_time() - started > seconds:
+        elif time.thread_time() - started > self._seconds:
             self._factor = _SHRINKAGE
         return outcome
 
