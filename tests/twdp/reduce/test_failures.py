@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.failures import all_designs, cheapest, random_failure_problem, survives
+from tests.twdp.methods.test_heuristic import MODELS
 from tests.twdp.reduce.test_reduce import bundle, one_pass, path
 from twdp.budget import Budget
 from twdp.methods.pieces import pieces_of
@@ -18,15 +19,6 @@ from twdp.reduce.draft import draft_of
 from twdp.reduce.free_rings import contract_free_rings
 from twdp.reduce.reduction import reduction_of
 from twdp.reduce.vertex_rules import apply_local_rules
-
-MODELS = [
-    (True, False, False),
-    (False, True, False),
-    (True, True, False),
-    (True, False, True),
-    (True, True, True),
-]
-"""Whether sites fail, whether groups do, and whether all pairs count."""
 
 
 def build(edges, demand, fragile=(), groups=(), all_pairs=False):

@@ -102,7 +102,7 @@ def augment(
         edges = _push(routing, terminal, end, first == last, edges)
     for i in range(vertices, len(trail)):
         potential[trail[i]] = 0.0
-    return allowance, edges
+    return allowance, int(edges)
 
 
 @borrowing_inline

@@ -80,6 +80,7 @@ class Improver:
                 if not np.array_equal(merged, self.design):
                     # The reductions may have spoilt the start by more than the windows gained elsewhere.
                     yield from self._recombined(self.design, [merged], self._trimming, effort=0)
+            assert lineage is not None
             elders.append(lineage)
 
     def _generation(self, lineage: Design | None) -> Generator[None, None, Design]:
