@@ -53,7 +53,7 @@ def test_after_compile_a_command_compiles_nothing():
     """That no function does either, every other test shows, through the root conftest.py."""
     traced("compile")
     assert "nothing to do" in traced("compile")[0].stdout
-    for command in "solve instances/grid.stp --method ilp", "sparsify instances/geant.stp":
+    for command in "solve instances/grid.stp --method ilp", "sparsify instances/geant.stp -c 2":
         assert "twdp: compiling" not in traced(command, TWDP_ENGINE="compiled")[0].stderr
     run, imported = traced("solve instances/water1000.stp --method dp")
     assert "112888" in run.stdout and "twdp: compiling" not in run.stderr
