@@ -42,6 +42,7 @@ plugins:
 nav:
   - Overview: index.md
   - Planning a network:
+      - Installing: planning/installing.md
       - Walk-through: planning/walkthrough.md
       - planning/failures.md
       - planning/cli.md

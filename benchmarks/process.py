@@ -6,14 +6,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
-
-SMALL = Path(__file__).parents[1] / "instances" / "net3.stp"
 
 
 def measured(folder, *arguments):
     """Seconds and GB of one run, which must succeed."""
-    environment = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/cache"}
+    environment = {**os.environ, "TWDP_CACHE_DIR": f"{folder}/cache"}
     command, started = [sys.executable, "-m", "twdp", *map(str, arguments)], time.perf_counter()
     process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -31,8 +28,7 @@ if __name__ == "__main__":
     print("| Run | Seconds | GB |\n|---|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         report("`twdp --help`", [measured(folder, "--help") for _ in range(5)])
-        report("First solve, with compilation", [measured(folder, "solve", SMALL)])
-        report(f"`{SMALL.name}` after that", [measured(folder, "solve", SMALL) for _ in range(5)])
+        measured(folder, "compile")
         for n in 10**5, 10**6:
             file = f"{folder}/{n}.stp"
             measured(folder, "generate", "ktree", "-n", n, "--width", 3, "-c", 2, "-o", file)

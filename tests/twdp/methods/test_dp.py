@@ -22,7 +22,6 @@ from twdp.methods.dp.anneal import annealed
 from twdp.methods.dp.balance import lowered
 from twdp.methods.dp.estimate import model_for
 from twdp.methods.dp.plan import balanced_plan, make_plan, plan_exactly_on
-from twdp.methods.dp.precompile import compile_sweep
 from twdp.methods.dp.schedule import FIRST, LEFT, NODE, RIGHT, lay_out
 from twdp.methods.dp.tree import BOUNDARY, SIZE
 from twdp.problem import Failures, make_problem
@@ -148,12 +147,6 @@ def test_capped_tables_give_a_design_but_no_proof():
         is None
     )
     assert capped.lower_bound == 0 < exact.lower_bound <= problem.cost_of(capped.design)
-
-
-def test_precompiling_builds_the_kernel_that_solves_use():
-    dp.solve(problem_on(nx.wheel_graph(6), 2, seed=0), Budget())
-    compile_sweep()
-    assert len(machine.sweep.signatures) == 1
 
 
 def test_limits_end_without_a_design(monkeypatch):
