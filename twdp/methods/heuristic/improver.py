@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twdp.budget import Budget
-from twdp.methods.heuristic.recombine import Solver
 from twdp.methods.heuristic.search import completed, variant
 from twdp.methods.heuristic.windows import Windows
 from twdp.problem import Design, Problem
@@ -33,7 +32,7 @@ class Improver:
     `offer` and `guide` only store their argument, and any thread may call them.
     """
 
-    def __init__(self, problem: Problem, design: Design, solver: Solver | None = None) -> None:
+    def __init__(self, problem: Problem, design: Design) -> None:
         """`design` must be feasible."""
         self.problem, self.design, self.cost = problem, design, problem.cost_of(design)
         self._offers: deque[Design] = deque(maxlen=_LINEAGES)

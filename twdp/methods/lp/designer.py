@@ -1,7 +1,6 @@
 """Running the search for better designs beside the LP: on threads of its own, or in a share of the time."""
 
 import math
-from collections.abc import Callable
 
 from _twdp_runtime import worker
 from _twdp_runtime.clock import now
@@ -10,7 +9,6 @@ from twdp.methods.cuts.rows import Values
 from twdp.methods.heuristic.improver import Improver
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.timeshare import TimeShare, quiet_share
-from twdp.problem import Outcome, Problem
 
 _SHARE = 0.5
 _FAILURE_PENALTY = 2
@@ -18,11 +16,9 @@ _FAILURE_PENALTY = 2
 
 
 class Designer:
-    def __init__(
-        self, bracket: Bracket, budget: Budget, solver: Callable[[Problem, Budget], Outcome]
-    ) -> None:
+    def __init__(self, bracket: Bracket, budget: Budget) -> None:
         self._bracket, self._budget = bracket, quiet_share(budget, math.inf)
-        self._improver = Improver(bracket.problem, bracket.design, solver)
+        self._improver = Improver(bracket.problem, bracket.design)
         self._time = TimeShare(_SHARE)
         self._thread = worker.start(self._run) if budget.threads > 1 else None
 

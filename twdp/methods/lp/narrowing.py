@@ -25,10 +25,6 @@ def solve(problem: Problem, budget: Budget) -> Outcome:
     return search(Bracket(problem, budget), budget, _Narrowing)
 
 
-def _solve_window(problem: Problem, budget: Budget) -> Outcome:
-    return search(Bracket(problem, budget), budget)
-
-
 class _Narrowing(CuttingPlanes):
     def __init__(self, bracket: Bracket, budget: Budget) -> None:
         super().__init__(bracket, budget)
@@ -36,7 +32,7 @@ class _Narrowing(CuttingPlanes):
         self._rest_time = TimeShare(_REST_SHARE, _ADVANCE)
         self._root_solved = False
         self._tried_edges, self._tried_seconds = 2 * bracket.problem.m, 0.0
-        self._designer = Designer(bracket, budget, _solve_window) if self.is_large else None
+        self._designer = Designer(bracket, budget) if self.is_large else None
 
     def close(self) -> None:
         if self._designer is not None:
