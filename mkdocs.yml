@@ -45,6 +45,8 @@ nav:
       - Installing: planning/installing.md
       - Walk-through: planning/walkthrough.md
       - planning/failures.md
+      - planning/maps.md
+      - planning/what-if.md
       - planning/cli.md
       - planning/formats.md
   - The library:
@@ -62,9 +64,15 @@ nav:
       - internals/reductions.md
       - internals/steiner.md
       - internals/baselines.md
+      - internals/heuristics.md
       - internals/minimal.md
       - internals/constructions.md
       - internals/treewidth.md
       - internals/architecture.md
-  - benchmarks.md
+  - Benchmarks:
+      - benchmarks.md
+      - benchmarks/starting.md
+      - benchmarks/failures.md
+      - benchmarks/what-if.md
+      - benchmarks/maps.md
   - glossary.md

@@ -61,7 +61,9 @@ def hubs(network: Exposure, demand: Ints) -> Iterator[tuple[int, Exposure, Ints]
             return
         waiting[hub] = 0
         yield hub, network.sparing(hub), np.where(waiting > earlier, waiting, 0)
-        if not network.fragile[hub]:
+        # To part two terminals that have all their paths to it, a failed hub needs two edges to either side.
+        degree = np.count_nonzero(network.tail == hub) + np.count_nonzero(network.head == hub)
+        if not network.fragile[hub] or degree < 4:
             return
 
 
