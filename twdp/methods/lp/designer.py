@@ -1,4 +1,4 @@
-"""Running the search for better designs beside the LP: on threads of its own, or in a share of the time."""
+"""Running the search for better designs beside the LP: on a thread of its own, or in a share of the time."""
 
 import math
 
@@ -11,7 +11,7 @@ from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.timeshare import TimeShare, quiet_share
 
 _SHARE = 0.5
-_FAILURE_PENALTY = 2
+_FAILURE_PENALTY = 3
 """On one thread, steps that gain nothing are charged this many times their time."""
 
 
