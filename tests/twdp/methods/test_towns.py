@@ -95,7 +95,8 @@ def test_paths_rule_out_more_columns_and_none_of_a_design_within_the_target():
                     useless = useless_columns(formulation, certificate, target)
                     assert not points[costs <= target][:, useless].any()
                     more += np.count_nonzero(useless & ~certificate.fixed(target)[0])
-                approach.separate(certificate, thorough=True)
+                approach.level = 1
+                approach.separate(certificate)
     assert more > 200
 
 

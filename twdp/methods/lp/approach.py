@@ -33,35 +33,34 @@ class Approach:
     def __init__(self, separator: Separator, bracket: Bracket, budget: Budget) -> None:
         self._separator, self._budget, self._unit = separator, budget, bracket.cost / LEVELS
         self._rounds = 0
+        self.level = 0
+        """Rounds above level 0 look closer and for parity rows. Each level doubles the steps and the precision."""
         cost = np.minimum(separator.formulation.cost, bracket.cost)
         self.lp = FirstOrder(cost, np.maximum(cost, np.quantile(cost[cost > 0], _CHEAP)))
         self.lp.add(separator.moats(self.lp.values, self.lp.cost / self._unit), self._unit)
 
     def solve(self) -> Certificate:
-        self.lp.advance(_STEPS, self._budget.stop)
+        self.lp.advance(_STEPS << self.level, self._budget.stop)
         return self.lp.certificate()
 
-    def separate(self, certificate: Certificate, thorough: bool) -> None:
-        """Swap idle rows for violated ones. A `thorough` round looks closer, and for parity rows too."""
+    def separate(self, certificate: Certificate) -> None:
+        """Swap idle rows for violated ones."""
         lp, separator, values = self.lp, self._separator, self.lp.values
         lp.drop_idle_rows(_IDLE_ROUNDS)
-        searches = _THOROUGH if thorough else _QUICK
+        searches = _THOROUGH if self.level else _QUICK
         contracted, creep, skipped = searches[self._rounds % len(searches)]
         self._rounds += 1
-        effort = Effort(creep * _GRAIN, _NESTED, back_cuts=0, violation=_NOISE, skipped=float(skipped))
-        cuts = separator.cuts(np.rint(values / _GRAIN) * _GRAIN, effort, contracted)
+        grain, noise = _GRAIN / 2**self.level, _NOISE / 2**self.level
+        effort = Effort(creep * grain, _NESTED, back_cuts=0, violation=noise, skipped=float(skipped))
+        cuts = separator.cuts(np.rint(values / grain) * grain, effort, contracted)
         slack = np.maximum(certificate.reduced * float(certificate.grain), 0) + _LOOSENING * lp.cost * (
             1 - values
         )
         found = [
-            _violated(cuts, values),
-            separator.degree_rows(values, _NOISE),
+            cuts.select(cuts.slack(values) < -noise / 10),
+            separator.degree_rows(values, noise),
             separator.moats(values, slack / self._unit),
         ]
-        if thorough:
-            found.append(separator.parity_rows(lp.rows, values, _NOISE))
+        if self.level:
+            found.append(separator.parity_rows(lp.rows, values, noise))
         lp.add(stack(*found))
-
-
-def _violated(rows: Rows, values: Values) -> Rows:
-    return rows.select(rows.slack(values) < -_NOISE / 10)

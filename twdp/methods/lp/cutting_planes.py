@@ -25,6 +25,7 @@ _LARGE = 1500
 _EDGES_PER_TERMINAL, _HUGE = 8, 20_000
 """Where terminals are closer than this, cuts are short, and simplex is the quicker up to this many edges."""
 _APPROACH_PATIENCE, _APPROACH_PROGRESS = 4, 0.1
+_LAST_LEVEL = 3
 _SIMPLEX_ROWS = 4000
 """Simplex needs about a second for this many rows, and its time grows with their square."""
 _RESTART_EDGES = 0.5
@@ -108,7 +109,6 @@ class CuttingPlanes:
         """Run the first-order LP until simplex would do better. Return the rows that matter."""
         self.budget.observer.stage("first-order LP")
         approach, started, bounds = Approach(self.separator, self.bracket, self.budget), now(), []
-        thorough = False
         while self.running:
             certificate = approach.solve()
             self._keep(certificate, "the first-order LP")
@@ -116,11 +116,12 @@ class CuttingPlanes:
             self.assist(approach.lp.values)
             if self._stalled(bounds, _APPROACH_PATIENCE, _APPROACH_PROGRESS):
                 self.conclude(approach.lp.values)
-                if thorough and now() - started > (np.count_nonzero(approach.lp.duals) / _SIMPLEX_ROWS) ** 2:
+                is_affordable = now() - started > (np.count_nonzero(approach.lp.duals) / _SIMPLEX_ROWS) ** 2
+                if approach.level == _LAST_LEVEL and is_affordable:
                     break
-                thorough, bounds = True, []
+                approach.level, bounds = min(approach.level + 1, _LAST_LEVEL), []
             if self.running:
-                approach.separate(certificate, thorough)
+                approach.separate(certificate)
         return approach.lp.rows.select(approach.lp.duals > 0)
 
     def _try_restart(self) -> None:
