@@ -41,6 +41,7 @@ def all_is_large(monkeypatch):
     """Without the heuristic, too, so that a bound that is too high shows."""
     monkeypatch.setattr(cutting_planes, "_LARGE", 3)
     monkeypatch.setattr(cutting_planes, "_HUGE", 0)
+    monkeypatch.setattr(cutting_planes, "_RESTART_SECONDS", 0)
     monkeypatch.setattr(cutting_planes, "_SIMPLEX_ROWS", math.inf)
     monkeypatch.setattr(heuristic, "design", lambda problem, *_, **__: np.full(problem.m, problem.c > 0))
 

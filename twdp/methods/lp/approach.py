@@ -6,7 +6,7 @@ from twdp.budget import Budget
 from twdp.methods.cuts.certificate import Certificate
 from twdp.methods.cuts.first_order import FirstOrder
 from twdp.methods.cuts.flows import Effort
-from twdp.methods.cuts.rows import Rows, Values, stack
+from twdp.methods.cuts.rows import stack
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.separation import Separator
 from twdp.methods.lp.separation.moats import LEVELS
@@ -34,7 +34,7 @@ class Approach:
         self._separator, self._budget, self._unit = separator, budget, bracket.cost / LEVELS
         self._rounds = 0
         self.level = 0
-        """Rounds above level 0 look closer and for parity rows. Each level doubles the steps and the precision."""
+        """Each level doubles the steps and the precision. From level 1 on, parity rows are sought."""
         cost = np.minimum(separator.formulation.cost, bracket.cost)
         self.lp = FirstOrder(cost, np.maximum(cost, np.quantile(cost[cost > 0], _CHEAP)))
         self.lp.add(separator.moats(self.lp.values, self.lp.cost / self._unit), self._unit)

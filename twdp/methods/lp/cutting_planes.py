@@ -22,7 +22,7 @@ from twdp.problem import Design
 
 _LARGE = 1500
 """From this many edges on, the search may restart, and the first-order LP may come before simplex."""
-_EDGES_PER_TERMINAL, _HUGE = 8, 20_000
+_VERTICES_PER_TERMINAL, _HUGE = 6, 20_000
 """Where terminals are closer than this, cuts are short, and simplex is the quicker up to this many edges."""
 _APPROACH_PATIENCE, _APPROACH_PROGRESS = 4, 0.1
 _LAST_LEVEL = 3
@@ -30,6 +30,8 @@ _SIMPLEX_ROWS = 4000
 """Simplex needs about a second for this many rows, and its time grows with their square."""
 _RESTART_EDGES = 0.5
 """A restart loses the LP, so it must leave at most this share of the edges."""
+_RESTART_SECONDS = 0.5
+"""A search that ends sooner would not win back what the attempts take."""
 _RETRY_GAP = 0.7
 _LEAST_PROGRESS = 0.03
 """Rounds go on while several of them together close this share of the gap."""
@@ -76,8 +78,8 @@ class CuttingPlanes:
     def solve_root(self) -> None:
         """Add cuts, then partition inequalities, for as long as they help."""
         problem = self.bracket.problem
-        is_sparse = problem.m >= min(_EDGES_PER_TERMINAL * int(np.count_nonzero(problem.demand)), _HUGE)
-        rows = self._approach() if self.is_large and is_sparse else NO_ROWS
+        is_sparse = problem.n >= _VERTICES_PER_TERMINAL * np.count_nonzero(problem.demand)
+        rows = self._approach() if self.is_large and (is_sparse or problem.m >= _HUGE) else NO_ROWS
         if not self.running:
             return
         self.budget.observer.stage("cutting planes")
@@ -125,7 +127,7 @@ class CuttingPlanes:
         return approach.lp.rows.select(approach.lp.duals > 0)
 
     def _try_restart(self) -> None:
-        if self.is_large and self.running:
+        if self.is_large and self.running and self._rounding.elapsed > _RESTART_SECONDS:
             self._tried_gap, problem = self.bracket.cost - self.certificate.bound, self.bracket.problem
             allowed, forced = self.fixed_edges()
             if np.count_nonzero(allowed & ~forced) < 0.95 * problem.m:
