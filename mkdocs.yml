@@ -74,5 +74,6 @@ nav:
       - benchmarks/starting.md
       - benchmarks/failures.md
       - benchmarks/what-if.md
+      - benchmarks/designs.md
       - benchmarks/maps.md
   - glossary.md
