@@ -16,7 +16,7 @@ from twdp.methods import dp, heuristic
 from twdp.methods.baselines import commodities, flow, ilp, maxsat
 from twdp.methods.lp import narrowing
 from twdp.pipeline.translation import problem_of
-from twdp.problem import make_problem
+from twdp.problem import Failures, make_problem
 
 every_solver = pytest.mark.parametrize("solver", [ilp, flow, maxsat, narrowing], ids=lambda m: m.__name__)
 MODELS = [
@@ -77,6 +77,16 @@ def test_agrees_with_the_dp_on_grids(solver, c, mixed, no_heuristic):
         problem = grid_problem(5, c, seed, mixed)
         optimum = dp.solve(problem, Budget()).lower_bound
         assert_optimal(problem, solver.solve(problem, Budget()), optimum, seed)
+
+
+@pytest.mark.parametrize("solver", [ilp, flow], ids=lambda m: m.__name__)
+@pytest.mark.parametrize(("c", "mixed"), [(2, False), (2, True), (3, True)])
+def test_agrees_with_the_dp_where_sites_fail(solver, c, mixed, no_heuristic):
+    for seed, n in enumerate([30, 60] if solver is ilp else [30]):
+        links = problem_of(generate("ktree", n, c=c, mixed=mixed, seed=seed))[0]
+        problem = make_problem(*links[:5], Failures(np.ones(links.n, np.bool_)))
+        outcome, optimum = solver.solve(problem, Budget()), dp.solve(problem, Budget()).lower_bound
+        assert problem.cost_of(outcome.design) == outcome.lower_bound == optimum, seed
 
 
 @every_solver
