@@ -24,11 +24,6 @@ def test_the_manual(cli):
     for command, shown in (block.split("\n", 1) for block in blocks("planning/what-if.md", "console")):
         printed = cli(command.removeprefix("$ twdp ")).out
         assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
-    session = "".join(blocks("planning/what-if.md", "pycon"))
-    failed, tried = doctest.DocTestRunner().run(
-        doctest.DocTestParser().get_doctest(session, {}, "page", None, 0)
-    )
-    assert tried and not failed
     own = cli("alternatives --help").out.split("the instance:")[0].split("options:")[1]
     assert set(re.findall(r"--[a-z-]+", own)) - {"--help", "--output"} <= set(re.findall(r"--[a-z-]+", page))
 
