@@ -3,7 +3,7 @@
 Usage: python benchmarks/batches.py [-n VERTICES] [-c C ...] [--torus VERTICES ...]
 
 There is one query for every 12 vertices, between single vertices or between sets of four nearby ones. A cell
-has the worst ratio of the batch's CPU time to the other's, over c. All answers are compared.
+has the range over c of the ratio of the batch's CPU time to the other's. All answers are compared.
 """
 
 import argparse

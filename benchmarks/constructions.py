@@ -1,6 +1,7 @@
 """Size and time of each mimicking-network method, as one Markdown table.
 
 Usage: python benchmarks/constructions.py [FOLDER] [--cases EDGES:C ...] [-k K] [--methods NAME ...]
+           [--families NAME ...] [--limit SECONDS]
 
 The three largest STP files of FOLDER join the generated families. Terminals are drawn at random. Times are
 CPU seconds on arrays, after compilation, and every result is compared with its input by `equivalent`.
@@ -8,6 +9,7 @@ CPU seconds on arrays, after compilation, and every result is compared with its 
 
 import argparse
 import math
+import signal
 import time
 from pathlib import Path
 
@@ -25,12 +27,13 @@ FAMILIES = {
     "hexagonal": lambda m: nx.hexagonal_lattice_graph(*[math.isqrt(m // 3)] * 2, with_positions=False),
     "circular ladder": lambda m: nx.circular_ladder_graph(m // 3),
     "random": lambda m: nx.gnm_random_graph(m // 2, m, 0),
+    "tube": lambda m: nx.grid_2d_graph(5, m // 10, periodic=True),
 }
 
 
-def graphs(edges, folder):
-    for name, make in FAMILIES.items():
-        yield name, make(edges)
+def graphs(edges, families, folder):
+    for name in families:
+        yield name, FAMILIES[name](edges)
     instances = {path.stem: twdp.read(path) for path in sorted(folder.glob("*.stp"))} if folder else {}
     for name in sorted(instances, key=lambda name: -instances[name].m)[:3]:
         yield (
@@ -39,13 +42,24 @@ def graphs(edges, folder):
         )
 
 
-def cells(G, k, c, methods):
+def give_up(*_):
+    raise TimeoutError
+
+
+def cells(G, k, c, methods, limit=0):
     G = nx.convert_node_labels_to_integers(G)
     labelled = from_networkx(G, c)
     terminals = np.random.default_rng(0).permutation(len(G))[:k].tolist()
     for method in methods:
         start = time.process_time()
-        small, vertex_of = compress(labelled.graph, labelled.mask(terminals), c, method)
+        signal.setitimer(signal.ITIMER_PROF, limit)
+        try:
+            small, vertex_of = compress(labelled.graph, labelled.mask(terminals), c, method)
+        except (TimeoutError, ValueError) as error:
+            yield f"over {limit:g} s" if isinstance(error, TimeoutError) else "refused"
+            continue
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
         seconds = time.process_time() - start
         network = MimickingNetwork(to_networkx(small, range(small.n)), dict(enumerate(vertex_of.tolist())))
         if not equivalent(G, network, terminals, c, exact_up_to=8, samples=200):
@@ -59,14 +73,17 @@ def main():
     parser.add_argument("--cases", nargs="+", metavar="EDGES:C", default=["100000:3", "10000:4"])
     parser.add_argument("-k", type=int, default=100)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES)[:-1])
+    parser.add_argument("--limit", type=float, default=0, metavar="SECONDS")
     arguments = parser.parse_args()
-    list(cells(FAMILIES["hexagonal"](2000), 20, 4, arguments.methods))
+    signal.signal(signal.SIGPROF, give_up)
+    list(cells(FAMILIES["hexagonal"](500), 20, 4, arguments.methods))
     print("| graph | edges | c | " + " | ".join(f"`{method}`" for method in arguments.methods) + " |")
     print("|---|" + "---:|" * (2 + len(arguments.methods)))
     for case in arguments.cases:
         edges, c = map(int, case.split(":"))
-        for name, G in graphs(edges, arguments.folder):
-            row = " | ".join(cells(G, arguments.k, c, arguments.methods))
+        for name, G in graphs(edges, arguments.families, arguments.folder):
+            row = " | ".join(cells(G, arguments.k, c, arguments.methods, arguments.limit))
             print(f"| {name} | {G.number_of_edges():,} | {c} | {row} |", flush=True)
 
 

@@ -47,7 +47,8 @@ def main():
     parser.add_argument("--small", type=int, default=5000)
     parser.add_argument("--families", nargs="+", choices=GRAPHS, default=list(GRAPHS))
     arguments = parser.parse_args()
-    print(f"| graph | {arguments.edges:,} edges | peak GB | {arguments.small:,} edges | igraph |")
+    small = f"{arguments.small:,} edges"
+    print(f"| graph | {arguments.edges:,} edges | peak GB | {small} | igraph, {small} |")
     print("|---|--:|--:|--:|--:|")
     for family in arguments.families:
         (large,), peak = in_fresh_process(measure, family, arguments.edges, False)

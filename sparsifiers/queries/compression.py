@@ -50,6 +50,8 @@ class Compressor:
     c: int
     allowance: float
     signals: Signals
+    is_thin: bool = False
+    """Whether the last sweep left many edges undecided. Far searches are then in vain, so it tries less."""
     work: int = 0
 
     def charge(self, graph: Graph, passes: int = 1) -> None:
@@ -65,7 +67,7 @@ class Compressor:
         if len(network.graph.tail) > c * network.graph.n:
             self.charge(network.graph, 2)
             network = network.then(contract_surplus(network.graph, c))
-        effort, small = _FIRST_EFFORT, c * np.count_nonzero(is_terminal)
+        effort, small = _FIRST_EFFORT // (1 + self.is_thin), c * np.count_nonzero(is_terminal)
         for radius in _RADII if c > _LOW_C else ():
             if len(network.graph.tail) > small and self.affords():
                 network = network.then(self._far_blocks(network.graph, image(network, is_terminal), radius))
@@ -73,6 +75,7 @@ class Compressor:
             before = len(network.graph.tail)
             step, undecided = self._swept(network.graph, image(network, is_terminal), c, effort)
             network, after = network.then(step), len(step.graph.tail)
+            self.is_thin = 4 * undecided > after
             effort *= 4 if 2 * after > before else 1
             if not undecided or after <= small or not self.affords(4 * effort * after):
                 break

@@ -5,16 +5,56 @@ can spare if it holds no terminal. A network has the contractions of all blocks 
 It takes time in its own size to build, where a sweep would take time in that of the graph.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from numpy.typing import NDArray
 
 from _twdp_runtime.adjacency import adjacency, breadth_first
-from sparsifiers.graph import Graph, Indices, components, indices, singletons
+from _twdp_runtime.jit import kernel
+from sparsifiers.graph import Graph, Indices, Mask, components, indices, singletons
 from sparsifiers.queries.compression import Compressor
 
 # Of every ten layers of a breadth-first search, the middle two are cut off from the first. That leaves room
 # to find the straight cuts of a tube of up to seven vertices round.
 _LAYERS, _MIDDLE = 10, (4, 5)
+
+
+class _Levels(NamedTuple):
+    node: Indices  # by vertex, and by how many of its blocks are contracted
+    block: Indices  # by vertex and level
+    start: Indices  # by block: where the edges that it contracts begin in `by_owner`
+    by_owner: Indices  # first the edges that no block contracts
+    is_open: Mask  # by block: whether it holds a terminal
+    number: Indices  # by node: 1 + its number in the network
+
+
+@kernel
+def _read_off(graph: Graph, levels: _Levels, terminals: Indices, edges: Indices) -> tuple[int, int, Indices]:
+    """Extend the uncontracted `edges`. Return n, m, and the numbers of all tails, heads and terminals."""
+    node, block, start, by_owner, is_open, number = levels
+    n, m = 0, int(start[0])
+    for v in terminals:
+        for b in block[v]:
+            if not is_open[b]:
+                is_open[b] = True
+                for i in range(start[b], start[b + 1]):
+                    edges[m], m = by_owner[i], m + 1
+    ends, used = np.empty(2 * m + len(terminals), np.int32), np.empty(2 * m + len(terminals), np.int32)
+    for i in range(len(ends)):
+        v = graph.tail[edges[i]] if i < m else graph.head[edges[i - m]] if i < 2 * m else terminals[i - 2 * m]
+        level = 0
+        while level < block.shape[1] and not is_open[block[v, level]]:
+            level += 1
+        if not number[node[v, level]]:
+            used[n], n = node[v, level], n + 1
+            number[node[v, level]] = n
+        ends[i] = number[node[v, level]] - 1
+    for i in range(n):
+        number[used[i]] = 0
+    for v in terminals:
+        for b in block[v]:
+            is_open[b] = False
+    return n, m, ends
 
 
 class Hierarchy:
@@ -48,30 +88,21 @@ class Hierarchy:
             all_blocks, all_nodes = all_blocks + blocks, all_nodes + nodes
             owner[left[contracted]] = block_rows[-1][graph.tail[left[contracted]]]
             left = left[~contracted]
-        self._graph, self.top = graph, left
+        by_owner = np.argsort(owner, kind="stable")
+        self.top = left
         """The edges that no block contracts."""
-        self._nodes, self._blocks = (
-            indices(np.reshape(rows, (-1, graph.n)).T) for rows in (node_rows, block_rows)
+        self._graph, self._edges = graph, indices(by_owner)
+        self._levels = _Levels(
+            indices(np.reshape(node_rows, (-1, graph.n)).T),
+            indices(np.reshape(block_rows, (-1, graph.n)).T),
+            indices(np.searchsorted(owner[by_owner], np.arange(all_blocks + 1))),
+            indices(by_owner),
+            np.zeros(all_blocks, np.bool_),
+            np.zeros(all_nodes, np.int32),
         )
-        self._slot = np.empty(all_nodes, np.int32)
-        self._by_owner, self._is_open = np.argsort(owner, kind="stable"), np.zeros(all_blocks, np.bool_)
-        self._start = np.searchsorted(owner[self._by_owner], np.arange(all_blocks + 1))
 
-    def network(self, terminals: Indices) -> tuple[Graph, NDArray[np.intp], Indices]:
+    def network(self, terminals: Indices) -> tuple[Graph, Indices, Indices]:
         """A network with parallel edges, which of the graph's those are, and what the terminals became."""
-        blocks = np.unique(self._blocks[terminals])
-        first, count = self._start[blocks], self._start[blocks + 1] - self._start[blocks]
-        opened = self._by_owner[np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())]
-        edges = np.append(self.top, opened)
-        ends = np.concatenate([self._graph.tail[edges], self._graph.head[edges], terminals])
-        self._is_open[blocks] = True
-        # A vertex is contracted up to its first open block. All blocks above that are open too.
-        level = (~self._is_open.take(self._blocks.take(ends, axis=0))).sum(axis=1)
-        self._is_open[blocks] = False
-        nodes, places = self._nodes[ends, level], np.arange(len(ends), dtype=np.int32)
-        self._slot[nodes] = places
-        chosen = self._slot[nodes]
-        rank = np.cumsum(chosen == places, dtype=np.int32)
-        number, m = rank[chosen] - 1, len(edges)
-        network = Graph(int(rank[-1]), number[:m], number[m : 2 * m], self._graph.capacity[edges])
-        return network, edges, number[2 * m :]
+        n, m, ends = _read_off(self._graph, self._levels, terminals, self._edges)
+        edges = self._edges[:m].copy()
+        return Graph(n, ends[:m], ends[m : 2 * m], self._graph.capacity[edges]), edges, ends[2 * m :]

@@ -22,7 +22,7 @@ from _twdp_runtime.worker import PROGRESS, STOP, Signals, run_interruptibly
 from sparsifiers.graph import Indices
 from sparsifiers.queries.compression import CALL_WORK
 from sparsifiers.queries.replay import ADD, QUERY, Replay, Timeline, Times
-from sparsifiers.queries.windows import GAIN, Experience, FromHierarchy, FromSweeps
+from sparsifiers.queries.windows import Experience, FromHierarchy, FromSweeps
 
 # A window is compressed if its flows would cost this many times the price.
 _MARGIN = 1.5
@@ -78,7 +78,9 @@ class _Division:
     work: int = 0
     cuts: list[Times] = field(default_factory=list)
 
-    def answer(self, timeline: Timeline, n: int, origin: Times, depth: int, credit: float) -> None:
+    def answer(
+        self, timeline: Timeline, n: int, origin: Times, depth: int, credit: float, weight: int = 1
+    ) -> None:
         """Answer every query in place. `origin` has each operation's time in the outermost timeline."""
         if depth == len(self.experience):
             self.experience.append(replace(self.experience[-1]))
@@ -93,26 +95,28 @@ class _Division:
             begin, size = replay.time, n + replay.edges
             if begin == len(timeline.kind) or self.signals[STOP]:
                 break
-            each = min(credit, replay.work / replay.answered)
+            each = min(credit, weight * replay.work / replay.answered)
             if may_build and each > self.thrift * CALL_WORK:
                 left = np.count_nonzero(timeline.kind[begin:] == QUERY)
                 if each * left >= 4 * self.thrift * windows.price(size):
                     windows = FromHierarchy.if_better(windows, begin, each * left / 4 / self.thrift)
                     may_build = False
                     each -= self.thrift * windows.work / left
-            stop, queries = _window(timeline, begin, windows.most_touched(size), size // GAIN, touched_at)
+            stop, queries = _window(timeline, begin, windows.most_touched(size), size // 4, touched_at)
             price = self.thrift * windows.price(size, stop - begin)
             if each * queries < _MARGIN * price:
                 trial = min(max(2 * trial, _TRIAL * price), 2 * price)
                 paid = replay.work + trial
                 continue
-            before, end, trial = windows.work, stop, _CHECK * price
+            # The more a window saves, the longer it may take to notice that flows have become cheap.
+            before, end, trial = windows.work, stop, price * min(_CHECK, price / (each * queries))
             inner, inner_n, times = windows.compressed(begin, end, each * queries / _MARGIN / self.thrift)
             asked, paid = np.flatnonzero(inner.kind == QUERY), paid + trial
             self.signals[PROGRESS] += queries - len(asked)
             if len(asked):
                 share = self.thrift * (windows.work - before) / queries
-                self.answer(inner, inner_n, origin[times], depth + 1, each - share)
+                # A graph that shrank is sparse, and there a flow takes twice as long for each arc.
+                self.answer(inner, inner_n, origin[times], depth + 1, each - share, 1 + (3 * inner_n < 2 * n))
                 timeline.amount[times[asked]] = inner.amount[asked]
         self.work += replay.work + windows.work
         if self.with_cuts:

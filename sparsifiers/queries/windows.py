@@ -7,13 +7,13 @@ import numpy as np
 
 from _twdp_runtime.worker import Signals
 from sparsifiers.cuts.subgraphs import marked
-from sparsifiers.graph import Graph, Indices, indices, quotient, singletons
+from sparsifiers.graph import Graph, Indices, components, indices, make_graph, quotient, singletons
 from sparsifiers.queries.compression import CALL_WORK, PASS_WORK, Compressor, size_of
 from sparsifiers.queries.hierarchy import Hierarchy
 from sparsifiers.queries.replay import ADD, QUERY, REMOVE, Timeline, Times, after_graph
 
 # A window is made so short that its graph should shrink by this factor.
-GAIN = 4
+_GAIN = 3.5
 # Cutting out a window and setting up its flows takes this much work, whatever its size.
 _WINDOW_WORK = 10 * CALL_WORK
 # A hierarchy opens about this many edges for each touched vertex.
@@ -33,6 +33,7 @@ class Experience:
     """The work for each vertex and edge."""
     residue: float
     """The vertices and edges that remain for each touched vertex."""
+    is_thin: bool = False
 
     @classmethod
     def guessed(cls, c: int) -> "Experience":
@@ -58,7 +59,7 @@ class FromSweeps:
     _present: Times = field(default_factory=lambda: np.arange(0))
 
     def most_touched(self, size: int) -> int:
-        return math.ceil(size / (GAIN * self.experience.residue))
+        return math.ceil(size / (_GAIN * self.experience.residue))
 
     def price(self, size: int, operations: int = 0) -> float:
         return _WINDOW_WORK + self.experience.price * size + PASS_WORK * operations
@@ -86,7 +87,9 @@ class FromSweeps:
             self.graph(fixed),
             Compressor(self.highest_cap(begin, end), allowance, self.signals),
         )
+        compressor.is_thin = self.experience.is_thin
         small, vertex_of = compressor.network(graph, touched)
+        self.experience.is_thin = compressor.is_thin
         self.work += compressor.work
         self.experience.learn(compressor.work / size_of(graph), size_of(small) / int(touched.sum()))
         if self.with_cuts:
@@ -94,7 +97,17 @@ class FromSweeps:
             fixed = fixed[vertex_of[graph.tail] != vertex_of[graph.head]]
             small = Graph(small.n, vertex_of[u[fixed]], vertex_of[v[fixed]], self.timeline.amount[fixed])
         times = np.append(leaving, np.arange(begin, end))
+        times = self.without_parted(small, times, vertex_of[u[times]], vertex_of[v[times]])
         return self.window(small, fixed, times, vertex_of[u[times]], vertex_of[v[times]])
+
+    def without_parted(self, small: Graph, times: Times, u: Indices, v: Indices) -> Times:
+        """Answer 0 to the queries whose ends all edges of a window together do not join."""
+        is_edge = np.append(np.ones(len(small.tail), np.bool_), self.timeline.kind[times] == ADD)
+        union = make_graph(small.n, np.append(small.tail, u), np.append(small.head, v))
+        component = components(union, is_edge)[1]
+        is_parted = component[u] != component[v]
+        self.timeline.amount[times[is_parted]] = 0
+        return times[~is_parted]
 
     def window(self, small: Graph, fixed: Times, times: Times, u: Indices, v: Indices) -> Window:
         """A network, then operations with new ends. Loops go, and so do queries that the cap answers."""
@@ -124,12 +137,12 @@ class FromHierarchy(FromSweeps):
         growth = np.cumsum((kind[begin:] == ADD).astype(np.int32) - (kind[begin:] == REMOVE))
         changing, permanent = int(np.count_nonzero(~stays) + growth.max()), present[stays]
         permanent = permanent[(u[permanent] != v[permanent]) & (amount[permanent] > 0)]
-        if GAIN * _OPENED * changing >= len(permanent):
+        if _GAIN * _OPENED * changing >= len(permanent):
             return sweeps
         compressor = Compressor(sweeps.highest_cap(begin, len(kind)), allowance, sweeps.signals)
         hierarchy = Hierarchy(sweeps.graph(permanent), compressor)
         sweeps.work += compressor.work
-        if 2 * GAIN * len(hierarchy.top) > len(permanent):
+        if 2 * _GAIN * len(hierarchy.top) > len(permanent):
             return sweeps
         result = cls(*(getattr(sweeps, each.name) for each in fields(sweeps)))
         result.hierarchy, result.permanent, result.c, result.changing = (
