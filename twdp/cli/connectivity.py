@@ -127,7 +127,8 @@ def _replayed(arguments: Namespace) -> Iterator[str]:
     source, links = load(arguments.log, arguments.encoding), np.empty((0, 3), np.int64)
     with progress() as observer:
         observer.stage("reading")
-        log = read_log(source, graph, arguments.capacity)
+        marks = {"point": ".", "comma": ","}.get(arguments.decimal, ".,")
+        log = read_log(source, graph, arguments.capacity, marks)
         if graph is not None:
             links = _links(graph, _capacity_column(graph, arguments.capacity, log.has_column))
         tell_notes(source.notes)

@@ -97,3 +97,9 @@ def test_the_tree_and_the_components_of_a_network(cli):
     assert cli("connectivity net.csv -c 3 --components").out == groups
     assert "up to 100" in cli("connectivity net.csv -c 101 --components").err
     assert "--graph does not apply" in cli("connectivity net.csv -c 3 --tree --graph net.csv").err
+
+
+def test_the_decimal_flag_settles_a_capacity_in_doubt(cli):
+    Path("log").write_text("add a b 1,200\nquery a b\n")
+    assert "--decimal" in cli("connectivity log -c 5000").err
+    assert cli("connectivity log -c 5000 --decimal point").out == "1200\n"

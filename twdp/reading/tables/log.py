@@ -85,7 +85,7 @@ def _capacity_cell(source: Source, header: tuple[str, ...], wanted: str | None, 
 
 
 @without_collector()
-def read_log(source: Source, graph: Network | None, capacity: str | None = None) -> Log:
+def read_log(source: Source, graph: Network | None, capacity: str | None = None, marks: str = ".,") -> Log:
     """Vertices of `graph` keep their numbers, and others follow. `capacity` names a column, or is "unit"."""
     rows = next(iter(workbook_rows(source).values()), []) if source.is_zip else text_rows(source, _rate)[0]
     first, operation, u, v, width, header = _layout(source, rows)
@@ -115,7 +115,7 @@ def read_log(source: Source, graph: Network | None, capacity: str | None = None)
     )
     if given and capacity != "unit":
         operations[given, 3] = whole_numbers(
-            list(stated.values()), "capacity", ".,", lambda at, cause: source.error(cause, lines[given[at]])
+            list(stated.values()), "capacity", marks, lambda at, cause: source.error(cause, lines[given[at]])
         )
     log = Log(operations, list(names.labels), lines, bool(header) and amount is not None)
     return log if graph is None else _on_graph(source, log, graph)
