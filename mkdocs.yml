@@ -67,6 +67,7 @@ nav:
       - internals/heuristics.md
       - internals/minimal.md
       - internals/constructions.md
+      - internals/queries.md
       - internals/treewidth.md
       - internals/architecture.md
   - Benchmarks:
@@ -76,4 +77,5 @@ nav:
       - benchmarks/what-if.md
       - benchmarks/designs.md
       - benchmarks/maps.md
+      - benchmarks/connectivity.md
   - glossary.md
