@@ -75,6 +75,7 @@ nav:
       - benchmarks/starting.md
       - benchmarks/failures.md
       - benchmarks/what-if.md
+      - benchmarks/towns.md
       - benchmarks/designs.md
       - benchmarks/maps.md
       - benchmarks/connectivity.md

@@ -65,3 +65,9 @@ def test_sites_at_one_vertex_may_ask_for_different_demands(cli):
     Path("asked.csv").write_text("site,demand\nX,2\nK,1\nH,2\n")
     run = cli("solve net.geojson --sites at.csv --demands asked.csv --copies 2 --json")
     assert len(json.loads(run.out)["edges"]) == 2 and "if 'Routes needed' holds the demands" in run.err
+
+
+def test_a_misspelt_role_is_noted(cli):
+    Path("net.csv").write_text(LINKS)
+    Path("roles.csv").write_text("site,demand,role\nA,1,sorce\nB,1,customer\n")
+    assert "'sorce' under 'role' is not taken as 'source'" in cli("solve net.csv --demands roles.csv").err

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,8 @@ def roles_of(table: Table) -> dict[str, list[int]]:
                         advice = "write just source, protected or both, or a role without those words"
                         raise table.error(row, f"the role {quoted(cells[row])} is unclear; {advice}")
                 rows[role] += named
+                for word in get_close_matches(role, {word for own in words for word in own} - {role}, 1, 0.8):
+                    table.source.note(f"{quoted(word)} under {quoted(name)} is not taken as {quoted(role)}")
             elif named:
                 table.source.note(f"if {quoted(name)} marks the {role} sites, give it the header Role")
             # A column Source without a single yes says where the figures came from.
