@@ -86,7 +86,7 @@ def _best_root(instance: Instance) -> int:
     return int(terminals[np.lexsort((-demand, -kept))[0]])
 
 
-def _classes(instance: Instance, terminals: NDArray[np.intp], k: int) -> NDArray[np.int64]:
+def _classes(instance: Instance, terminals: NDArray[np.intp], k: int) -> NDArray[np.integer]:
     """Equal numbers for the terminals that have `k` edge-disjoint paths between them."""
     n, tail, head = instance.n, instance.tail, instance.head
     if len(terminals) * (n + instance.m) > _DIRECT_WORK:
