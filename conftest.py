@@ -5,6 +5,7 @@ types that are not listed, unless `--record-kernels` is given, which lists them.
 """
 
 import os
+import signal
 from contextlib import nullcontext
 
 import pytest
@@ -13,6 +14,8 @@ from _twdp_runtime import fingerprint, jit
 from _twdp_runtime.ahead import catalogue
 
 os.environ.setdefault("TWDP_ENGINE", "compiled")
+# A shell ignores Ctrl-C in a background job, and the tests that send it would wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):
