@@ -49,7 +49,8 @@ def _solve_planned(problem: Problem, plan: Plan | None, budget: Budget) -> Outco
     quick, by_bounds = quick_seconds(problem), partial(_by_bounds, problem, plan)
     if _is_quick(problem, plan, budget):
         by_plan = partial(dp.follow, problem, plan)
-        if budget.threads == 1:
+        # So short a DP would be slowed by starting a rival, which it hardly ever needs.
+        if budget.threads == 1 or (plan is not None and plan.seconds < quick / 10):
             return take_turns(problem, [by_plan, by_bounds], _FIRST_TURN * quick, budget)
         return race(problem, by_plan, by_bounds, quick, budget)
     # A longer search for a plan often gains a factor of ten. The Steiner solver has a DP of its own.
