@@ -18,7 +18,7 @@ import decompositions
 import sparsifiers
 import twdp
 from tests.released import surface
-from tests.released.samples import DATA, VALLEY, content, signature, town
+from tests.released.samples import DATA, VALLEY, backwards, content, signature, town
 from twdp.cli import main
 
 
@@ -39,12 +39,21 @@ def write_surface():
     save("commands.json", commands)
 
 
+def write_designs():
+    run("solve", "geant.stp", "-o", "geant-design.json")
+    run("solve", *VALLEY, "--routes", "-o", "valley-design.json")
+    geant, valley = backwards("geant.stp"), backwards(VALLEY[0])
+    for kind in "csv", "graphml":
+        run("solve", geant, "-o", f"geant-design.{kind}")
+        run("solve", valley, *VALLEY[1:], "--routes", "-o", f"valley-design.{kind}")
+    run("solve", geant, "--format", "pace", "-o", "geant-design.txt")
+    run("decompose", "geant.stp", "--balanced", "-o", "geant.td")
+    for name in geant, valley:
+        Path(name).unlink()
+
+
 def write_files():
-    for kind in "json", "csv", "graphml":
-        run("solve", "geant.stp", "-o", f"geant-design.{kind}")
-        run("solve", *VALLEY, "--routes", "-o", f"valley-design.{kind}")
-    run("solve", "geant.stp", "--format", "pace", "-o", "geant-design.txt")
-    run("decompose", "geant.stp", "-o", "geant.td")
+    write_designs()
     run("sparsify", "geant.stp", "-c", "3", "-o", "sparsified.stp")
     for path in Path("bench.json"), Path("bench.csv"):
         path.unlink(missing_ok=True)

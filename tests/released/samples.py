@@ -19,6 +19,17 @@ def stored(name):
     return json.loads((DATA / name).read_text("utf-8"))
 
 
+def backwards(name):
+    """Write a network of the current folder with its edges in reverse order, and return the new name."""
+    lines = Path(name).read_text("utf-8").splitlines(keepends=True)
+    is_csv = name.endswith(".csv")  # It starts with a title and a header.
+    rows = [at for at, line in enumerate(lines) if (at > 1 if is_csv else line.startswith("E "))]
+    for at, line in zip(rows, [lines[at] for at in reversed(rows)], strict=True):
+        lines[at] = line
+    Path(f"backwards-{name}").write_text("".join(lines), "utf-8")
+    return f"backwards-{name}"
+
+
 def town():
     """A ring with a chord, a built edge and a spur."""
     graph = nx.Graph()

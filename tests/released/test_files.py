@@ -9,7 +9,7 @@ import pytest
 
 import decompositions
 import twdp
-from tests.released.samples import DATA, SHARED, VALLEY, assert_holds, content, stored
+from tests.released.samples import DATA, SHARED, VALLEY, assert_holds, backwards, content, stored
 from twdp.cli import main
 
 pytestmark = pytest.mark.usefixtures("among_samples")
@@ -22,18 +22,23 @@ def folder(request):
     return request.param
 
 
+def network_of(name, folder, kind):
+    """The file from which a design was made."""
+    return backwards(name) if folder == DATA and kind != "json" else name
+
+
 @pytest.mark.parametrize("kind", ["json", "csv", "graphml", "txt"])
 def test_design(folder, kind, capsys):
-    assert main(["verify", "geant.stp", str(folder / f"geant-design.{kind}")]) == 0
+    assert main(["verify", network_of("geant.stp", folder, kind), str(folder / f"geant-design.{kind}")]) == 0
     assert "29 edges costs 16363 " in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("kind", ["json", "csv", "graphml"])
 def test_design_with_copies_and_existing_links(folder, kind, capsys):
-    design = str(folder / f"valley-design.{kind}")
-    assert main(["verify", VALLEY[0], design, *VALLEY[1:]]) == 0
+    links, design = network_of(VALLEY[0], folder, kind), str(folder / f"valley-design.{kind}")
+    assert main(["verify", links, design, *VALLEY[1:]]) == 0
     assert "8 edges costs 153.25 " in capsys.readouterr().out
-    assert main(["verify", VALLEY[0], design, *VALLEY[1:-2]]) == 1
+    assert main(["verify", links, design, *VALLEY[1:-2]]) == 1
 
 
 def test_stp_with_demands():
