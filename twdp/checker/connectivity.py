@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from _twdp_runtime.engine import prefers_plain
 from _twdp_runtime.intrinsics import Pointer, at, int64
 from _twdp_runtime.jit import borrowing, borrowing_inline, borrowing_kernel
+from twdp.checker.exposure import Exposure, plain_seconds, shuffled
 
 _LONG_SEARCH = 128
 _UNLIMITED = 1 << 62
@@ -154,8 +155,9 @@ def _connectivity(
     return -1, 0
 
 
-def is_worth_loading(plain_seconds: float) -> bool:
-    return not prefers_plain(plain_seconds, _connectivity)
+def is_worth_loading(network: Exposure, passes: int) -> bool:
+    """Whether the kernel beats so many plain passes over the network."""
+    return not prefers_plain(plain_seconds(network, passes), _connectivity)
 
 
 def _run(
@@ -164,8 +166,7 @@ def _run(
     n, m = len(cap), len(tail)
     ends = np.empty(2 * m, np.int32)
     ends[0::2], ends[1::2] = head, tail
-    order = np.flatnonzero(cap).astype(np.int32)
-    order = order[np.argsort(order.view(np.uint32) * np.uint32(0x9E3779B1))]
+    order = shuffled(np.flatnonzero(cap))
     # Each path is simple, so `k` of them take fewer than `k·n` arcs. Pages that they never reach cost
     # nothing.
     space = np.empty(5 * n + 4 * m + min(int(cap.max(initial=0)), m) * min(n, m), np.int32)

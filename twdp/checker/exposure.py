@@ -10,6 +10,8 @@ from twdp.problem import NO_RISKS
 
 Ints = NDArray[np.int32]
 
+_SECONDS_PER_EDGE = 1e-6
+
 
 class Exposure(NamedTuple):
     tail: Ints
@@ -58,6 +60,11 @@ def exposure_of(instance: Instance, sites: bool = False) -> Exposure:
 def ends_of(instance: Instance) -> list[int]:
     """Where paths end: at the root or the sources. With neither, the terminals need paths to each other."""
     return list(instance.sources) if instance.root is None else [instance.root]
+
+
+def plain_seconds(network: Exposure, passes: float) -> float:
+    """What so many depth-first searches of the network take in plain Python."""
+    return passes * _SECONDS_PER_EDGE * (len(network.fragile) + len(network.tail))
 
 
 def shuffled(vertices: NDArray[np.integer]) -> Ints:

@@ -19,8 +19,7 @@ import numpy as np
 
 from _twdp_runtime.engine import prefers_plain
 from _twdp_runtime.jit import borrowing_kernel
-from twdp.checker.exposure import Blow, Exposure, Ints, shuffled
-from twdp.checker.weak_points import SECONDS_PER_EDGE
+from twdp.checker.exposure import Blow, Exposure, Ints, plain_seconds, shuffled
 
 Path = tuple[tuple[int, ...], tuple[int, ...]]
 """Its vertices and its edges."""
@@ -93,7 +92,7 @@ class Fans:
         is_sink[2 * np.array(ends, np.intp) + 1] = 1
         via, queue = np.full((2, 2 * n), -1, np.int32)
         used = np.empty(2 * min(most, m) * min(n, m) + 1, np.int32)
-        plain = plain or prefers_plain(passes * SECONDS_PER_EDGE * (n + m), _route)
+        plain = plain or prefers_plain(plain_seconds(network, passes), _route)
         self._convert: Callable[[Any], Any] = methodcaller("tolist") if plain else np.asarray
         self._lists = tuple(
             map(self._convert, (start, np.argsort(origin, kind="stable").astype(np.int32), target, is_risky))

@@ -7,16 +7,14 @@ import numpy as np
 from twdp.checker.connectivity import is_worth_loading, root_connectivity, violated_cut
 from twdp.checker.exposure import Blow, Exposure, Ints, shuffled
 from twdp.checker.fans import Fans
-from twdp.checker.weak_points import SECONDS_PER_EDGE, tolerance_up_to_two
+from twdp.checker.weak_points import tolerance_up_to_two
 
 
 def tolerance(network: Exposure, ends: list[int], cap: Ints) -> Ints:
     """Each vertex's tolerance towards `ends`, up to its `cap`. The ends keep theirs."""
     most, result = int(cap.max(initial=0)), cap.astype(np.int32)
     passes, links_only = _passes(network, most), _has_links_only(network)
-    if links_only and is_worth_loading(
-        passes * SECONDS_PER_EDGE * (len(network.fragile) + len(network.tail))
-    ):
+    if links_only and is_worth_loading(network, passes):
         result = root_connectivity(len(cap), *_merged(network, ends), result)
     elif passes == 1:
         result = np.minimum(result, tolerance_up_to_two(network, ends, links_only))
@@ -32,9 +30,7 @@ def first_blow(network: Exposure, ends: list[int], demand: Ints) -> tuple[int, B
     demand[ends] = 0
     most = int(demand.max(initial=0))
     passes, links_only = _passes(network, most), _has_links_only(network)
-    if links_only and is_worth_loading(
-        passes * SECONDS_PER_EDGE * (len(network.fragile) + len(network.tail))
-    ):
+    if links_only and is_worth_loading(network, passes):
         violation = violated_cut(*_merged(network, ends), demand)
         return violation and (violation[0], Blow(violation[1].tolist(), [], []))
     if passes == 1:

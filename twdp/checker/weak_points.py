@@ -7,10 +7,7 @@ from numpy.typing import NDArray
 
 from _twdp_runtime.engine import prefers_plain
 from _twdp_runtime.jit import borrowing_kernel
-from twdp.checker.exposure import Exposure, Ints
-
-SECONDS_PER_EDGE = 1e-6
-"""What the search takes in plain Python, for each edge and vertex."""
+from twdp.checker.exposure import Exposure, Ints, plain_seconds
 
 
 class Forest(NamedTuple):
@@ -74,7 +71,7 @@ def forest_of(network: Exposure, ends: list[int], plain: bool = False) -> Forest
     n, target = len(network.fragile), np.column_stack([network.head, network.tail]).ravel()
     columns = [np.full(n, first, np.int32) for first in (-1, 0, 0, n + 1, -1, -1)]
     arrays: list[Any] = [target, np.array(ends, np.int32), np.empty_like(target), *columns]
-    if plain := plain or prefers_plain(SECONDS_PER_EDGE * (n + len(target) // 2), _search):
+    if plain := plain or prefers_plain(plain_seconds(network, 1), _search):
         arrays = [array.tolist() for array in arrays]
     (_search.py_func if plain else _search)(*arrays[:4], tuple(arrays[4:]))
     return Forest(*(np.asarray(column, np.int32) for column in arrays[4:]))

@@ -1,7 +1,7 @@
 """An audit of single failures, as text or JSON."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 from twdp.checker.audit import Audit, Outage
 from twdp.instance import Instance
@@ -33,8 +33,14 @@ def _failure(instance: Instance, outage: Outage) -> str:
     if outage.kind == "link":
         edge = instance.edges_at([outage.index])[0]
         return f"link {printable(edge.u)} - {printable(edge.v)} (id {edge.id})"
-    names = instance.risks.names if instance.risks and outage.kind == "group" else instance.labels
-    return f"{outage.kind} {printable(names[outage.index])}"
+    return f"{outage.kind} {printable(_name(instance, outage))}"
+
+
+def _name(instance: Instance, outage: Outage) -> Hashable:
+    """That of a site or a group."""
+    return (instance.risks.names if instance.risks and outage.kind == "group" else instance.labels)[
+        outage.index
+    ]
 
 
 def audit_json(instance: Instance, audit: Audit, shortfall: Shortfall | None) -> Iterator[str]:
@@ -46,8 +52,7 @@ def audit_json(instance: Instance, audit: Audit, shortfall: Shortfall | None) ->
             edge = instance.edges_at([outage.index])[0]
             what = f'"id": {edge.id}, "u": {json_name(edge.u)}, "v": {json_name(edge.v)}'
         else:
-            known = instance.risks.names if instance.risks and outage.kind == "group" else instance.labels
-            what = f'"name": {json_name(known[outage.index])}'
+            what = f'"name": {json_name(_name(instance, outage))}'
         return f'{{"kind": "{outage.kind}", {what}, "cut_off": {names(audit.cut_off(outage))}}}'
 
     reason = json.dumps(shortfall and shortfall.explain(instance))

@@ -39,7 +39,7 @@ class _Search:
         return self.separate(np.outer([1, 1, 0.5, 0.5], design).ravel())
 
     def model(self, scale: int, first_row: int = 0) -> mip.Model:
-        """For deweights that cost about `scale`. Capping the costs keeps every bound valid."""
+        """For designs that cost about `scale`. Capping the costs keeps every bound valid."""
         columns, weights, needed = zip(*list(self.rows)[first_row:], strict=True)
         start = np.cumsum([0, *map(len, columns)])
         rows = [
