@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,8 @@ from _twdp_runtime import clock
 from twdp.memory import default_memory_bytes, resident_bytes
 
 StopReason = Literal["time limit", "memory limit", "interrupt", "gap limit"]
+
+_sharing = threading.Lock()
 
 
 def usable_cores() -> int:
@@ -133,7 +136,8 @@ class Budget:
         share = Budget(min(seconds, self.remaining), self._memory_bytes, self.threads, self.observer)
         share.gap = self.gap
         share._standing, share._rest = (self._standing, self._rest) if same_problem else (None, (0, 0))
-        self._shares = [*(known for known in self._shares if known() is not None), weakref.ref(share)]
+        with _sharing:
+            self._shares = [*(known for known in self._shares if known() is not None), weakref.ref(share)]
         share._owner = self
         if self.reason is not None:
             share.cancel(self.reason)

@@ -147,7 +147,8 @@ def test_a_certificate_is_safe_whatever_the_duals(highest_cost):
     random, points, fixed = np.random.default_rng(0), subsets(7), 0
     for _ in range(200):
         matrix, lower = random.integers(-1, 3, (3, 7)), random.integers(0, 3, 3)
-        rows = Rows(np.arange(0, 22, 7), np.tile(np.arange(7), 3), matrix.ravel(), lower)
+        parts = np.arange(0, 22, 7), np.tile(np.arange(7), 3), matrix.ravel(), lower
+        rows = Rows(*(part.astype(np.int32) for part in parts))
         cost = random.integers(0, highest_cost, 7)
         duals = random.choice([0, 0.1, 1 / 3, -1, np.nan], 3) * highest_cost
         feasible = points[(points @ matrix.T >= lower).all(axis=1)]
@@ -169,7 +170,7 @@ def test_partition_inequalities_close_an_odd_gap(monkeypatch):
         planes = CuttingPlanes(Bracket(problem, Budget()), Budget())
         planes.solve_root()
         bounds.append(planes.certificate.value * planes.certificate.grain)
-        monkeypatch.setattr(Separator, "parity_rows", lambda self, pool, _: pool.select(pool.lower < 0))
+        monkeypatch.setattr(Separator, "parity_rows", lambda self, pool, *_: pool.select(pool.lower < 0))
     assert bounds == [Fraction(50), Fraction(45)]
 
 

@@ -1,7 +1,6 @@
 """What only large graphs reach: the first-order LP, moats, elimination, restarts and the designer."""
 
 import functools
-import math
 
 import numpy as np
 import pytest
@@ -42,7 +41,6 @@ def all_is_large(monkeypatch):
     monkeypatch.setattr(cutting_planes, "_LARGE", 3)
     monkeypatch.setattr(cutting_planes, "_HUGE", 0)
     monkeypatch.setattr(cutting_planes, "_RESTART_SECONDS", 0)
-    monkeypatch.setattr(cutting_planes, "_SIMPLEX_ROWS", math.inf)
     monkeypatch.setattr(heuristic, "design", lambda problem, *_, **__: np.full(problem.m, problem.c > 0))
 
 
@@ -70,7 +68,7 @@ def test_moats_and_coarse_cuts_hold_for_every_minimal_design():
     for formulation, points in small_cases():
         separator, values = Separator(formulation, Budget()), random.random(formulation.size) / 3
         moats = separator.moats(values, random.integers(0, 9, formulation.size) * 1.0)
-        cuts = separator.cuts(values, Effort(1 / 64, back_cuts=0, skipped=0.3), contracted=0.7)
+        cuts = separator.cuts(values, Effort(1 / 64, back_cuts=0, skipped=0.3), share=0.7)
         thick, coarse = thick + np.count_nonzero(moats.lower > 3), coarse + cuts.size
         for rows in moats, cuts:
             assert rows.size == 0 or all(rows.slack(point).min() >= 0 for point in points)
@@ -97,7 +95,7 @@ def test_paths_rule_out_more_columns_and_none_of_a_design_within_the_target():
                     assert not points[costs <= target][:, useless].any()
                     more += np.count_nonzero(useless & ~certificate.fixed(target)[0])
                 approach.level = 1
-                approach.separate(certificate)
+                approach.separate()
     assert more > 200
 
 

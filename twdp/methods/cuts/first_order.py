@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from _twdp_runtime.jit import borrowing_kernel
+from _twdp_runtime.jit import borrowing, borrowing_kernel
 from twdp.methods.cuts.certificate import Certificate, certify
-from twdp.methods.cuts.rows import NO_ROWS, Rows, Values, stack
+from twdp.methods.cuts.rows import NO_ROWS, Rows, Values, stack, subtract_loads
 
 _ADAPTATION = 0.15
 _FIRST_BALANCE = 0.5
@@ -19,12 +19,11 @@ _LONG_ROW = 40
 _RESTING = 0.25
 """A column at 0 sits out a round if its reduced cost is above this share of its scale."""
 
-_VALUE, _ANCHOR, _STATE, _STEP, _PULL, _LOWEST, _HIGHEST = range(7)
-_REFLECTED, _SLOPE = range(2)
+_VALUE, _ANCHOR, _STATE, _STEP, _PULL, _LOWEST, _HIGHEST, _PRODUCT, _FIELDS = range(9)
 
 
 class _Matrix(NamedTuple):
-    """The rows on the columns that take part, in the types and the order that are quickest to sweep."""
+    """The part that moves, by rows or by columns, in the types and the order that are quickest to sweep."""
 
     start: NDArray[np.uint32]
     column: NDArray[np.uint32]
@@ -42,7 +41,7 @@ class FirstOrder:
         self.cost, self.equations, self.rows = cost, equations, NO_ROWS
         self.required = np.zeros(len(cost), np.bool_)
         self.values, self.duals = np.zeros(len(cost)), np.zeros(0)
-        self._idle, self._balance = np.zeros(0, np.int64), _FIRST_BALANCE
+        self._idle, self.balance = np.zeros(0, np.int64), _FIRST_BALANCE
         self._scales = scales
 
     def add(self, rows: Rows, duals: Values | float = 0.0) -> None:
@@ -64,52 +63,53 @@ class FirstOrder:
     def advance(self, steps: int, stop: NDArray[np.uint8]) -> None:
         """One round towards the optimum, from where the last one ended."""
         rows, reduced = self.rows, self.cost.astype(np.float64)
-        _subtract_loads(rows, self.duals, reduced)
+        subtract_loads(rows, self.duals, reduced)
         moves = (self.values > 0) | self.required | (reduced <= _RESTING * self._scales)
-        columns = np.flatnonzero(moves)
-        place = np.where(moves, np.cumsum(moves) - 1, -1).astype(np.int32)
-        # A sweep is quickest if rows of one length follow each other.
-        lengths = np.empty(rows.size, np.int16)
-        _count(rows, place, lengths)
-        order = np.argsort(lengths, kind="stable")
+        # A sweep is quickest if rows of one length follow each other, and so do columns.
+        lengths, heights = np.empty(rows.size, np.int32), np.zeros(len(moves), np.int32)
+        _count(rows, moves, lengths, heights)
+        order, columns = _shortest_first(lengths), np.flatnonzero(moves)[_shortest_first(heights[moves])]
+        place = np.full(len(moves), -1, np.int32)
+        place[columns] = np.arange(len(columns))
 
-        x, y = np.zeros((7, len(columns))), np.zeros((7, rows.size))
+        x, y = np.zeros((_FIELDS, len(columns))), np.zeros((_FIELDS, rows.size))
         x[:_STEP], x[_PULL], x[_LOWEST] = self.values[columns], self.cost[columns], self.required[columns]
         y[:_STEP], y[_PULL] = self.duals[order], rows.lower[order]
         y[_LOWEST, order < self.equations] = -np.inf
-        entries = len(rows.column)
-        matrix = _Matrix(
-            np.zeros(rows.size + 1, np.uint32), np.empty(entries, np.uint32), np.empty(entries, np.float32)
-        )
-        _arrange(rows, order, place, 1 / self._scales, reduced, matrix, x, y)
-        x[_STEP] = 1 / (self._balance * np.maximum(x[_STEP], 1e-3 * self._scales[columns]))
-        y[_STEP] *= self._balance
-        shared = np.column_stack([reduced[columns]] * 2)
-        _iterate(matrix, x, y, shared, steps, stop)
+        by_row, by_column = _empty_matrix(lengths[order]), _empty_matrix(heights[columns])
+        _arrange(rows, order, place, 1 / self._scales, reduced, by_row, x, y)
+        _transpose(by_row, by_column, by_column.start.copy())
+        x[_HIGHEST], x[_STEP] = 1, -1 / (self.balance * np.maximum(x[_STEP], 1e-3 * self._scales[columns]))
+        y[_STEP] *= self.balance
+        _iterate(by_row, by_column, x, y, steps, stop)
 
-        primal, dual = (np.sum((side[_VALUE] - side[_ANCHOR]) ** 2 / side[_STEP]) for side in (x, y))
+        primal, dual = (np.sum((side[_VALUE] - side[_ANCHOR]) ** 2 / abs(side[_STEP])) for side in (x, y))
         if min(primal, dual) > 0:
-            self._balance *= np.clip((dual / primal) ** _ADAPTATION, 0.5, 2)
+            self.balance *= np.clip((dual / primal) ** _ADAPTATION, 0.5, 2)
         self.values, self.duals = np.zeros(len(moves)), np.empty(rows.size)
         self.values[columns], self.duals[order] = x[_VALUE], y[_VALUE]
         self._idle = np.where(self.duals == 0, self._idle + 1, 0)
 
 
-@borrowing_kernel
-def _subtract_loads(rows: Rows, duals: Values, reduced: Values) -> None:
-    for i in range(len(duals)):
-        if duals[i] != 0:
-            for entry in range(rows.start[i], rows.start[i + 1]):
-                reduced[rows.column[entry]] -= rows.coefficient[entry] * duals[i]
+def _shortest_first(lengths: NDArray[np.int32]) -> NDArray[np.intp]:
+    return np.argsort(np.minimum(lengths, _LONG_ROW).astype(np.uint8), kind="stable")
+
+
+def _empty_matrix(lengths: NDArray[np.int32]) -> _Matrix:
+    start = np.append(0, np.cumsum(lengths)).astype(np.uint32)
+    return _Matrix(start, np.empty(start[-1], np.uint32), np.empty(start[-1], np.float32))
 
 
 @borrowing_kernel
-def _count(rows: Rows, place: NDArray[np.int32], lengths: NDArray[np.int16]) -> None:
+def _count(
+    rows: Rows, moves: NDArray[np.bool_], lengths: NDArray[np.int32], heights: NDArray[np.int32]
+) -> None:
     for i in range(len(lengths)):
         length = 0
         for entry in range(rows.start[i], rows.start[i + 1]):
-            length += place[rows.column[entry]] >= 0
-        lengths[i] = min(length, _LONG_ROW)
+            length += moves[rows.column[entry]]
+            heights[rows.column[entry]] += 1
+        lengths[i] = length
 
 
 @borrowing_kernel
@@ -139,36 +139,53 @@ def _arrange(
             elif coefficient > 0:
                 room = min(room, reduced[column] / coefficient)
         size = width / cheap / largest if width else min(room, 1e30)
-        matrix.start[i + 1], y[_STEP, i], y[_HIGHEST, i] = (
-            end,
-            size / max(width, largest),
-            y[_VALUE, i] + room,
-        )
+        y[_STEP, i], y[_HIGHEST, i] = size / max(width, largest), y[_VALUE, i] + room
         for entry in range(first, end):
             x[_STEP, matrix.column[entry]] += abs(matrix.coefficient[entry]) * size
 
 
 @borrowing_kernel
-def _iterate(
-    matrix: _Matrix, x: Values, y: Values, shared: Values, steps: int, stop: NDArray[np.uint8]
-) -> None:
-    """`shared` has for each column what the rows read and what they write, side by side."""
+def _transpose(matrix: _Matrix, turned: _Matrix, ends: NDArray[np.uint32]) -> None:
+    for i in range(len(matrix.start) - 1):
+        for entry in range(matrix.start[i], matrix.start[i + 1]):
+            end = ends[matrix.column[entry]]
+            turned.column[end], turned.coefficient[end] = i, matrix.coefficient[entry]
+            ends[matrix.column[entry]] = end + 1
+
+
+@borrowing
+def _multiply(matrix: _Matrix, vector: Values, product: Values) -> None:
     start, column, coefficient = matrix
+    entry = np.uint64(0)
+    for i in range(len(product)):
+        total, end = 0.0, np.uint64(start[i + 1])
+        while entry < end:
+            total += coefficient[entry] * vector[column[entry]]
+            entry += np.uint64(1)
+        product[i] = total
+
+
+@borrowing
+def _step(side: Values, share: float) -> None:
+    """Move along the pull less the product, and leave the reflected point in the product's place."""
+    value, anchor, state, step = side[_VALUE], side[_ANCHOR], side[_STATE], side[_STEP]
+    pull, lowest, highest, product = side[_PULL], side[_LOWEST], side[_HIGHEST], side[_PRODUCT]
+    for i in range(len(value)):
+        value[i] = min(max(state[i] + step[i] * (pull[i] - product[i]), lowest[i]), highest[i])
+    for i in range(len(value)):
+        product[i] = reflected = 2.0 * value[i] - state[i]
+        state[i] = reflected + share * (anchor[i] - reflected)
+
+
+@borrowing_kernel
+def _iterate(
+    by_row: _Matrix, by_column: _Matrix, x: Values, y: Values, steps: int, stop: NDArray[np.uint8]
+) -> None:
+    """The products have loops of their own, so that the others run in vector registers."""
     for step in range(steps):
         if stop[0]:
             break
-        share = 1.0 / (step + 2)
-        for j in range(len(shared)):
-            x[_VALUE, j] = min(max(x[_STATE, j] - x[_STEP, j] * shared[j, _SLOPE], x[_LOWEST, j]), 1.0)
-            reflected = 2.0 * x[_VALUE, j] - x[_STATE, j]
-            x[_STATE, j] = reflected + share * (x[_ANCHOR, j] - reflected)
-            shared[j, _REFLECTED], shared[j, _SLOPE] = reflected, x[_PULL, j]
-        for i in range(y.shape[1]):
-            lack = y[_PULL, i]
-            for entry in range(start[i], start[i + 1]):
-                lack -= coefficient[np.uint32(entry)] * shared[column[np.uint32(entry)], _REFLECTED]
-            y[_VALUE, i] = min(max(y[_STATE, i] + y[_STEP, i] * lack, y[_LOWEST, i]), y[_HIGHEST, i])
-            reflected = 2.0 * y[_VALUE, i] - y[_STATE, i]
-            dual = y[_STATE, i] = reflected + share * (y[_ANCHOR, i] - reflected)
-            for entry in range(start[i], start[i + 1]):
-                shared[column[np.uint32(entry)], _SLOPE] -= coefficient[np.uint32(entry)] * dual
+        _multiply(by_column, y[_STATE], x[_PRODUCT])
+        _step(x, 1.0 / (step + 2))
+        _multiply(by_row, x[_PRODUCT], y[_PRODUCT])
+        _step(y, 1.0 / (step + 2))

@@ -1,18 +1,29 @@
 """Rounds of the first-order LP, which on a large graph near the root's optimum long before simplex would."""
 
+from copy import copy
+
 import numpy as np
 
 from twdp.budget import Budget
 from twdp.methods.cuts.certificate import Certificate
 from twdp.methods.cuts.first_order import FirstOrder
 from twdp.methods.cuts.flows import Effort
-from twdp.methods.cuts.rows import stack
+from twdp.methods.cuts.rows import NO_ROWS, Rows, stack
 from twdp.methods.lp.bracket import Bracket
+from twdp.methods.lp.elimination import Mask, can_meet_demands
+from twdp.methods.lp.pool import Pool
 from twdp.methods.lp.separation import Separator
 from twdp.methods.lp.separation.moats import LEVELS
+from twdp.methods.lp.thinning import carried, thinned
 
 _STEPS = 80
+FINE, _BROAD_EVERY = 2, 4
+"""From this level on, only every so many rounds look beyond the support."""
 _IDLE_ROUNDS = 2
+_RECENT = 5
+_FRACTIONAL = 0.15
+_SIMPLEX_ROWS = 2500
+"""Simplex needs a fraction of a second for this many rows, and its time grows with their square."""
 _NOISE = 0.02
 """Values are rough, so a smaller violation does not count."""
 _GRAIN = 1 / 64
@@ -31,36 +42,96 @@ class Approach:
     """It starts from moats and their duals."""
 
     def __init__(self, separator: Separator, bracket: Bracket, budget: Budget) -> None:
-        self._separator, self._budget, self._unit = separator, budget, bracket.cost / LEVELS
-        self._rounds = 0
-        self.level = 0
-        """Each level doubles the steps and the precision. From level 1 on, parity rows are sought."""
-        cost = np.minimum(separator.formulation.cost, bracket.cost)
-        self.lp = FirstOrder(cost, np.maximum(cost, np.quantile(cost[cost > 0], _CHEAP)))
-        self.lp.add(separator.moats(self.lp.values, self.lp.cost / self._unit), self._unit)
+        self.separator, self._budget, self._most = separator, budget, bracket.cost
+        self.formulation, self.pool, self._rounds = separator.formulation, Pool(), 0
+        self.is_root, self.level = True, 0
+        """Each level doubles the steps. From level 1 on, parity rows are sought."""
+        self.recent = np.zeros((0, self.formulation.size))
+        """The values of the last few rounds."""
+        self.names = np.arange(self.formulation.size)
+        """For each column, the dearest of the first formulation's that it stands for."""
+        self.lp, unit = self._empty_lp(), self._most / LEVELS
+        self.lp.add(separator.moats(self.lp.values, self.lp.cost / unit), unit)
+        self.certificate = self._latest = self.lp.certificate()
+        """The best so far."""
+
+    @property
+    def fractional(self) -> Mask:
+        return np.minimum(self.lp.values, 1 - self.lp.values) > _FRACTIONAL
+
+    @property
+    def is_small(self) -> bool:
+        return bool(np.count_nonzero(self.lp.duals) <= _SIMPLEX_ROWS)
 
     def solve(self) -> Certificate:
         self.lp.advance(_STEPS << self.level, self._budget.stop)
-        return self.lp.certificate()
+        self.recent = np.vstack([self.recent[-_RECENT:], self.lp.values])
+        self._latest = self.lp.certificate().given(self.lp.required)
+        if self._latest.bound >= self.certificate.bound:
+            self.certificate = self._latest
+        return self._latest
 
-    def separate(self, certificate: Certificate) -> None:
+    def without(self, useless: Mask) -> "Approach | None":
+        """A copy that carries on in the thinned formulation, or None if no design is left."""
+        formulation, place = thinned(self.formulation, useless)
+        if (place[self.lp.required] < 0).any() or not can_meet_demands(formulation):
+            return None
+        thin, kept = copy(self), np.flatnonzero(place >= 0)
+        thin.formulation, thin.separator = formulation, Separator(formulation, self._budget)
+        thin.lp, thin.pool = thin._empty_lp(), self.pool.moved(place)
+        thin.lp.add(*carried(self.lp.rows, self.lp.duals, place))
+        kept = kept[np.argsort(-self.formulation.cost[kept], kind="stable")]
+        dearest = kept[np.unique(place[kept], return_index=True)[1]]
+        thin.names, thin.recent = self.names[dearest], self.recent[:, dearest]
+        thin.lp.values, thin.lp.balance = self.lp.values[dearest], self.lp.balance
+        thin.lp.required[place[self.lp.required]] = True
+        thin.certificate = thin._latest = thin.lp.certificate().given(thin.lp.required)
+        return thin
+
+    def requiring(self, columns: Mask) -> "Approach":
+        """A copy in which these are 1."""
+        twin = copy(self)
+        twin.separator, twin.pool, twin.lp = (
+            Separator(self.formulation, self._budget),
+            copy(self.pool),
+            copy(self.lp),
+        )
+        twin.lp.required = self.lp.required | columns
+        return twin
+
+    def binding_rows(self) -> Rows:
+        """Those from which simplex should start."""
+        required = np.flatnonzero(self.lp.required).astype(np.int32)
+        start, ones = np.arange(len(required) + 1, dtype=np.int32), np.ones_like(required)
+        return stack(self.lp.rows.select(self.lp.duals > 0), Rows(start, required, ones, ones))
+
+    def _empty_lp(self) -> FirstOrder:
+        cost = np.minimum(self.formulation.cost, self._most)
+        return FirstOrder(cost, np.maximum(cost, np.quantile(cost[cost > 0], _CHEAP) if cost.any() else 1.0))
+
+    def separate(self) -> None:
         """Swap idle rows for violated ones."""
-        lp, separator, values = self.lp, self._separator, self.lp.values
-        lp.drop_idle_rows(_IDLE_ROUNDS)
-        searches = _THOROUGH if self.level else _QUICK
-        contracted, creep, skipped = searches[self._rounds % len(searches)]
+        lp, noise, found = self.lp, _NOISE / 2 ** min(self.level, 1), NO_ROWS
+        lp.drop_idle_rows(_IDLE_ROUNDS + self.level)
         self._rounds += 1
-        grain, noise = _GRAIN / 2**self.level, _NOISE / 2**self.level
+        if self.level < FINE or (self._rounds % _BROAD_EVERY == 0 and self.is_root):
+            found = self._broad_rows(noise)
+        if self.level:
+            self.pool.add(found if self.pool.rows.size else lp.rows)
+            found = stack(found, self.pool.violated(self.separator, lp.values, True, noise))
+        lp.add(found.beyond(lp.rows))
+
+    def _broad_rows(self, noise: float) -> Rows:
+        """Moats, and cuts that also suit the graph beyond the support."""
+        lp, separator, values = self.lp, self.separator, self.lp.values
+        searches = _THOROUGH if self.level else _QUICK
+        contracted, creep, skipped = searches[(self._rounds - 1) % len(searches)]
+        grain = _GRAIN / 2**self.level
         effort = Effort(creep * grain, _NESTED, back_cuts=0, violation=noise, skipped=float(skipped))
         cuts = separator.cuts(np.rint(values / grain) * grain, effort, contracted)
-        slack = np.maximum(certificate.reduced * float(certificate.grain), 0) + _LOOSENING * lp.cost * (
-            1 - values
-        )
-        found = [
+        reduced = np.maximum(self._latest.reduced * float(self._latest.grain), 0)
+        return stack(
             cuts.select(cuts.slack(values) < -noise / 10),
             separator.degree_rows(values, noise),
-            separator.moats(values, slack / self._unit),
-        ]
-        if self.level:
-            found.append(separator.parity_rows(lp.rows, values, noise))
-        lp.add(stack(*found))
+            separator.moats(values, (reduced + _LOOSENING * lp.cost * (1 - values)) / (self._most / LEVELS)),
+        )

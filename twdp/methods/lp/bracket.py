@@ -1,6 +1,8 @@
 """The best design and the best bound so far, in exact integers."""
 
 import threading
+from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -68,6 +70,19 @@ class Bracket:
         bound = min(self.cost, -(-bound // self.step) * self.step)
         if bound > self.bound:
             self.bound, self.proof = bound, proof
+
+    def stalls(self, bounds: Sequence[float], rounds: int, share: float) -> bool:
+        """Whether the last `rounds` of these bounds have closed no more than a `share` of the gap."""
+        return len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] <= share * abs(
+            self.cost - bounds[-1 - rounds]
+        )
+
+    def part(self, bound: int, budget: Budget) -> "Bracket":
+        """One for some of the designs. Its design has to be offered back."""
+        with self._lock:
+            part = copy(self)
+        part.bound, part._budget = bound, budget
+        return part
 
     def outcome(self) -> Outcome:
         return Outcome(self.design, self.bound, self.proof)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model
 
-from twdp.methods.cuts.rows import NO_ROWS, Rows, Values, stack
+from twdp.methods.cuts.rows import Rows, Values
 from twdp.methods.lp.cutting_planes import CuttingPlanes
 
 _PROOF = "branch and cut"
@@ -75,7 +75,7 @@ class _Cuts(Conshdlr):
                 break
             self.variables.append(model.addVar(vtype="B", obj=cost))
         self.waiting = planes.lp.rows
-        self.pool, self.ties, self.limit = NO_ROWS, 0, math.inf
+        self.ties, self.limit = 0, math.inf
         self.stopped = False
         self.error: Exception | None = None
         self.started = time.monotonic()
@@ -122,7 +122,7 @@ class _Cuts(Conshdlr):
 
     def _add(self, rows: Rows, force: bool) -> int:
         scip, variables, result = self.scip, self.variables, SCIP_RESULT.SEPARATED
-        free, weights = rows.without(~self.free), rows.weights()
+        free, weights = rows.without(~self.free), 1 / rows.norms()
         ends, columns = free.start.tolist(), self.position[free.column].tolist()
         coefficients = (free.coefficient * np.repeat(weights, free.lengths)).tolist()
         needed = -rows.slack(self.one.astype(np.float64)) * weights
@@ -139,7 +139,6 @@ class _Cuts(Conshdlr):
             elif first < last:
                 scip.addPoolCut(row)
             scip.releaseRow(row)
-        self.pool = stack(self.pool, rows)
         return result
 
     def _add_waiting(self) -> int:
@@ -152,12 +151,8 @@ class _Cuts(Conshdlr):
         if self.waiting.size:
             return self._add_waiting()
         values = self._values([variable.getLPSol() for variable in self.variables])
-        rows = self.planes.separator.violated(values)
-        if rows.size == 0:
-            self.planes.assist(values)
-            if self.pool.size > 3 * self.scip.getNLPRows() + 1000:
-                self.pool = self.pool.select(self.pool.slack(values) < 0.5)
-            rows = self.planes.separator.parity_rows(self.pool, values)
+        self.planes.assist(values)
+        rows = self.planes.pool.violated(self.planes.separator, values, parity=True)
         self.set_limits()
         return self._add(rows, force=False) if rows.size else SCIP_RESULT.DIDNOTFIND
 

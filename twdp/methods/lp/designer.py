@@ -17,7 +17,7 @@ _FAILURE_PENALTY = 3
 
 class Designer:
     def __init__(self, bracket: Bracket, budget: Budget) -> None:
-        self._bracket, self._budget = bracket, quiet_share(budget, math.inf)
+        self._bracket, self._whole, self._budget = bracket, budget, quiet_share(budget, math.inf)
         self._improver = Improver(bracket.problem, bracket.design)
         self._time = TimeShare(_SHARE)
         self._thread = worker.start(self._run) if budget.threads > 1 else None
@@ -30,9 +30,15 @@ class Designer:
             self._time.charge((1 if self._step() else _FAILURE_PENALTY) * (now() - started))
 
     def close(self) -> None:
-        self._budget.cancel("time limit")
-        if self._thread is not None:
-            self._thread.result()
+        """Give up the thread. From then on, `follow` does the work."""
+        if (thread := self._thread) is not None:
+            self._budget.cancel("time limit")
+            thread.result()
+            self._budget, self._time, self._thread = (
+                quiet_share(self._whole, math.inf),
+                TimeShare(_SHARE),
+                None,
+            )
 
     @property
     def _is_wanted(self) -> bool:

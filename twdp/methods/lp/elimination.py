@@ -10,15 +10,24 @@ from numpy.typing import NDArray
 
 from _twdp_runtime.adjacency import Ints
 from _twdp_runtime.jit import borrowing_kernel
+from twdp.checker.problems import meets_demands
 from twdp.methods.cuts.certificate import Certificate
 from twdp.methods.cuts.network import Network
 from twdp.methods.lp.formulation import Formulation
 from twdp.methods.paths import NO_ARC, Search, empty_search, offer, take_nearest
+from twdp.problem import make_problem
 
 Lengths = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 
-def useless_columns(formulation: Formulation, certificate: Certificate, target: int) -> NDArray[np.bool_]:
+def fixed_columns(formulation: Formulation, certificate: Certificate, target: int) -> tuple[Mask, Mask]:
+    """Those that are 0, and those that are 1, in every minimal design that costs at most `target`."""
+    zero, one = certificate.fixed(target)
+    return zero | (formulation.cost > target) | useless_columns(formulation, certificate, target), one
+
+
+def useless_columns(formulation: Formulation, certificate: Certificate, target: int) -> Mask:
     """Those that are 0 in every minimal design that costs at most `target`."""
     network, problem, room = formulation.network, formulation.problem, max(certificate.room(target), 0)
     if room >= 2**60:
@@ -43,6 +52,17 @@ def useless_columns(formulation: Formulation, certificate: Certificate, target: 
         below = _distances(network, inward, np.where(problem.demand == 1, 0, far), far)[0]
         useless[network.inward] = above[there] + inward + below[here] > room
     return useless[:-1]
+
+
+def can_meet_demands(formulation: Formulation) -> bool:
+    """Whether no cut lacks the columns that it needs. One without any would give no row, and go unseen."""
+    problem, network = formulation.problem, formulation.network
+    core = make_problem(*problem[:3], problem.demand * (problem.demand > 1), problem.root, problem.failures)
+    if core.c and not meets_demands(core, formulation.core >= 0):
+        return False
+    is_missing = np.maximum(network.core, network.inward[network.twin]) < 0
+    away = (np.arange(problem.n) != problem.root).astype(np.int64)
+    return not _distances(network, is_missing.astype(np.int64), away, 1)[0][problem.demand > 0].any()
 
 
 def _distances(network: Network, length: Lengths, initial: Lengths, far: int) -> tuple[Lengths, Ints]:

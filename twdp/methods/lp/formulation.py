@@ -23,12 +23,18 @@ from twdp.problem import Design, Problem
 
 
 class Formulation:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        demand, m = problem.demand, problem.m
+    def __init__(
+        self, problem: Problem, usable: NDArray[np.bool_] | bool = True, image: NDArray[np.intp] | None = None
+    ) -> None:
+        """`problem` may stand for a larger one, whose edge `e` is bought with `image[e]`, or never if −1.
+
+        `edge_values` and `edges_of` speak of the larger one. `usable` is laid out like `columns`.
+        """
+        self.problem, demand, m = problem, problem.demand, problem.m
+        self.image = np.arange(m) if image is None else image
         in_tree = (demand <= 1) & (demand == 1).any()
         in_tree[problem.root] = False
-        exists = np.stack([np.full(m, problem.c >= 2), in_tree[problem.head], in_tree[problem.tail]])
+        exists = np.stack([np.full(m, problem.c >= 2), in_tree[problem.head], in_tree[problem.tail]]) & usable
         self.edge = np.nonzero(exists)[1]
         self.cost = problem.cost[self.edge]
         self.size = len(self.edge)
@@ -47,7 +53,11 @@ class Formulation:
         return Rows(start, paid, np.full_like(paid, -1), lower)
 
     def edge_values(self, values: Values) -> Values:
-        return np.bincount(self.edge, values, self.problem.m).astype(np.float64)
+        return np.bincount(self.edge, values, self.problem.m + 1).astype(np.float64)[self.image]
+
+    def columns_along(self, edges: Design) -> NDArray[np.bool_]:
+        """The columns that buy any of these edges."""
+        return np.isin(self.edge, self.image[edges])
 
     def edges_of(self, columns: NDArray[np.bool_]) -> Design:
-        return np.bincount(self.edge[columns], minlength=self.problem.m) > 0
+        return np.bincount(self.edge[columns], minlength=self.problem.m + 1)[self.image] > 0

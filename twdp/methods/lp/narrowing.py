@@ -18,6 +18,8 @@ _SUPPORT_SHARE, _REST_SHARE = 0.1, 0.25
 """Of the running time."""
 _ADVANCE = 0.1
 _OVERRUN = 2
+_FRESH_GAP = 0.4
+"""A gap that has shrunk to this share is worth a short try, even after one that took too long."""
 
 
 def solve(problem: Problem, budget: Budget) -> Outcome:
@@ -30,13 +32,16 @@ class _Narrowing(CuttingPlanes):
         super().__init__(bracket, budget)
         self._support_time = TimeShare(_SUPPORT_SHARE, _ADVANCE)
         self._rest_time = TimeShare(_REST_SHARE, _ADVANCE)
-        self._root_solved = False
+        self._root_solved, self._rest_gap = False, 0
         self._tried_edges, self._tried_seconds = 2 * bracket.problem.m, 0.0
         self._designer = Designer(bracket, budget) if self.is_large else None
 
     def close(self) -> None:
         if self._designer is not None:
             self._designer.close()
+
+    def review(self, values: Values) -> None:
+        self.conclude(values)
 
     def conclude(self, values: Values) -> None:
         self._root_solved = True
@@ -48,19 +53,21 @@ class _Narrowing(CuttingPlanes):
         if self._root_solved:
             self._narrow(values if self._designer is None else None)
 
-    def _seek_design(self, values: Values, at_once: bool = False) -> None:
+    def seek_design(self, guide: Values, at_once: bool = False) -> None:
         if self._designer is None:
-            super()._seek_design(values, at_once)
+            super().seek_design(guide, at_once)
         else:
-            self._designer.follow(self.formulation.edge_values(values))
+            self._designer.follow(guide)
 
     def _narrow(self, values: Values | None) -> None:
         if values is not None and self.running and (seconds := self._support_time.credit) > _ADVANCE / 2:
             with self._support_time:
                 self._solve_support(values, seconds)
-        if self.running and (seconds := self._rest_time.credit) > _ADVANCE / 2:
+        seconds = self._rest_time.credit
+        if self.running and (seconds > _ADVANCE / 2 or self.gap < _FRESH_GAP * self._rest_gap):
+            self._rest_gap = self.gap
             with self._rest_time:
-                self._solve_rest(seconds)
+                self._solve_rest(max(seconds, _ADVANCE / 2))
 
     def _solve_support(self, values: Values, seconds: float) -> None:
         """Combine the LP's support with the best design. If that is too wide, keep what both buy."""

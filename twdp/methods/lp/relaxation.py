@@ -2,6 +2,7 @@
 
 import highspy
 import numpy as np
+from highspy import HighsModelStatus as Status
 from numpy.typing import NDArray
 
 from twdp.budget import Budget
@@ -9,7 +10,7 @@ from twdp.methods.cuts.certificate import Certificate, certify
 from twdp.methods.cuts.rows import NO_ROWS, Rows, stack
 
 _UNWATCHED_SECONDS = 0.5
-_IDLE_ROUNDS = 3
+_IDLE_ROUNDS = 6
 _OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
     "presolve": "off",
@@ -22,8 +23,8 @@ class Relaxation:
     def __init__(self, cost: NDArray[np.int64], unit: float, purging: bool = True) -> None:
         self._purging = purging
         self.cost, self.unit, self.rows = cost, unit, NO_ROWS
-        self.values, self.objective = np.zeros(len(cost)), 0.0
-        self._duals, self._idle, self._objective_at_purge = np.zeros(0), np.zeros(0, np.int64), 0.0
+        self.values, self.objective, self._duals = np.zeros(len(cost)), 0.0, np.zeros(0)
+        self._idle, self._weights, self._objective_at_purge = np.zeros(0, np.int64), np.zeros(0), 0.0
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
@@ -32,38 +33,31 @@ class Relaxation:
 
     def solve_with(self, rows: Rows, budget: Budget) -> bool:
         """Add rows and optimise. A failure or a time-out returns False, and only `certificate` then holds."""
+        highs, weights = self._highs, 1 / rows.norms()
         self._purge()
-        weights = rows.weights()
-        bounds, coefficients = (
-            (rows.lower * weights, np.full(rows.size, np.inf)),
-            np.repeat(weights, rows.lengths) * rows.coefficient,
-        )
-        self._highs.addRows(rows.size, *bounds, len(rows.column), rows.start[:-1], rows.column, coefficients)
-        self.rows, self._idle = stack(self.rows, rows), np.append(self._idle, np.zeros(rows.size, np.int64))
-        status = self._run(budget)
-        solution = self._highs.getSolution()
-        weights = self.rows.weights()
-        self._duals = (
-            np.array(solution.row_dual) * self.unit * weights
-            if solution.dual_valid
-            else np.zeros(self.rows.size)
-        )
-        if status != highspy.HighsModelStatus.kOptimal:
+        bounds = rows.lower * weights, np.full(rows.size, np.inf)
+        coefficients = np.repeat(weights, rows.lengths) * rows.coefficient
+        highs.addRows(rows.size, *bounds, len(rows.column), rows.start[:-1], rows.column, coefficients)
+        self.rows, self._weights = stack(self.rows, rows), np.append(self._weights, weights)
+        self._idle = np.append(self._idle, np.zeros(rows.size, np.int64))
+        status, solution = self._run(budget), highs.getSolution()
+        self._duals = self._weights * (np.array(solution.row_dual) * self.unit if solution.dual_valid else 0)
+        if status != Status.kOptimal:
             return False
         self.values = np.clip(solution.col_value, 0, 1)
         self.objective = float(self.values @ self.cost)
-        self._idle = (self._idle + 1) * (self.rows.slack(self.values) * weights > 1e-6)
+        self._idle = (self._idle + 1) * (self._duals == 0)
         return True
 
     def certificate(self) -> Certificate:
         return certify(self.cost, self.rows, self._duals)
 
-    def _run(self, budget: Budget) -> highspy.HighsModelStatus:
+    def _run(self, budget: Budget) -> Status:
         """A callback takes the GIL at each pivot, so only a long run is watched by one."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + min(_UNWATCHED_SECONDS, budget.remaining))
         highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit and not budget.expired:
+        if highs.getModelStatus() == Status.kTimeLimit and not budget.expired:
             highs.setOptionValue("time_limit", np.inf)
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(budget.expired))
             highs.run()
@@ -71,9 +65,20 @@ class Relaxation:
         return highs.getModelStatus()
 
     def _purge(self) -> None:
-        """Drop rows that have long been slack, but only after progress, or the rounds could cycle."""
-        idle = self._idle >= _IDLE_ROUNDS
-        if self._purging and idle.any() and self.objective > self._objective_at_purge * (1 + 1e-9):
-            self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
-            self.rows, self._idle = self.rows.select(~idle), self._idle[~idle]
-            self._objective_at_purge = self.objective
+        """Drop rows whose duals have long been 0, but only after progress, or the rounds could cycle.
+
+        The basis outlives only the loss of rows whose slacks are in it.
+        """
+        is_due = self._purging and self.objective > self._objective_at_purge
+        if is_due and self._idle.max(initial=0) >= _IDLE_ROUNDS:
+            basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+            kept = np.ones(self.rows.size, np.bool_)
+            kept[-1 - basic[basic < 0]] = False
+            kept |= self._idle < _IDLE_ROUNDS
+            self._highs.deleteRows(int(np.count_nonzero(~kept)), np.flatnonzero(~kept).astype(np.int32))
+            self.rows, self._idle, self._weights = (
+                self.rows.select(kept),
+                self._idle[kept],
+                self._weights[kept],
+            )
+            self._objective_at_purge = self.objective * (1 + 1e-10)

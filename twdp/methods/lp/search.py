@@ -1,4 +1,4 @@
-"""The root, then the tree on SCIP, which is loaded only if the root leaves a gap."""
+"""The root, then a tree: of first-order LPs if it is large, or else on SCIP, which is loaded only then."""
 
 from collections.abc import Callable
 from contextlib import closing
@@ -8,6 +8,7 @@ from twdp.budget import Budget
 from twdp.methods.lp.bracket import Bracket
 from twdp.methods.lp.cutting_planes import CuttingPlanes
 from twdp.methods.lp.restart import solve_remainder
+from twdp.methods.lp.splitting import Tree
 from twdp.problem import Outcome
 
 
@@ -18,13 +19,19 @@ def search(
     if bracket.closed or budget.expired:
         return bracket.outcome()
     with closing(make_planes(bracket, budget)) as planes:
-        planes.solve_root()
-        if planes.running:
-            from twdp.methods.lp.branching import branch_and_cut
-
-            branch_and_cut(planes)
+        _solve(planes)
     left = planes.remainder
     del planes
     if left is not None and not bracket.closed and not budget.expired:
         solve_remainder(bracket, left, partial(search, make_planes=make_planes), budget)
     return bracket.outcome()
+
+
+def _solve(planes: CuttingPlanes) -> None:
+    approach = planes.solve_root()
+    if planes.running and approach is not None:
+        Tree(planes, lambda *node: _solve(CuttingPlanes(*node))).search(approach)
+    elif planes.running:
+        from twdp.methods.lp.branching import branch_and_cut
+
+        branch_and_cut(planes)

@@ -1,21 +1,26 @@
-"""One round of separation, at the exact points of HiGHS, SCIP and MaxSAT or a first-order LP's rough ones."""
+"""One round of separation, at the exact points of HiGHS and MaxSAT or a first-order LP's rough ones."""
 
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twdp.budget import Budget
 from twdp.methods.cuts.flows import Cuts, Effort
+from twdp.methods.cuts.network import Network, plain_network
 from twdp.methods.cuts.rows import NO_ROWS, VIOLATION, Rows, Values, row_buffer, stack
 from twdp.methods.lp.formulation import Formulation
 from twdp.methods.lp.separation.degrees import find_degree_rows
-from twdp.methods.lp.separation.families import coarse_families, families
+from twdp.methods.lp.separation.families import Coarse, contracted, families
 from twdp.methods.lp.separation.moats import NO_WAY, grow_moats
-from twdp.methods.lp.separation.parity import LARGEST, find_parity_rows
+from twdp.methods.lp.separation.parity import find_parity_rows
+from twdp.reduce.model import CROSSING
 
-_EXACT, _SPARSE = Effort(), Effort(creep=1e-3)
-_PARITY_ROWS = 100
-_TIGHT, _NEARLY_TIGHT = 0.9, Effort(1 / 256, nested=2, back_cuts=0, violation=0.02)
+_EXACT, _SPARSE = Effort(), Effort(creep=1e-3, back_cuts=20_000)
+_PARITY_ROWS = 25
+_TIGHT, _NEARLY_TIGHT = 0.9, Effort(back_cuts=0, violation=0.02)
+_LONG_PATHS = 3
+"""With this many vertices for each terminal, the support has a much smaller shape than the graph."""
 _NOISE = 1.0
 """Edges are contracted by their costs times about `e` to this power, so each round sees other cuts."""
 
@@ -27,32 +32,74 @@ class Separator:
         self._random = np.random.default_rng(0)
         self._buffer = row_buffer(20 * formulation.size + 10_000)
 
-    def cuts(self, values: Values, effort: Effort = _EXACT, contracted: float = 0.0) -> Rows:
+    def cuts(self, values: Values, effort: Effort = _EXACT, share: float = 0.0) -> Rows:
         """Violated cuts. With the defaults there are none only if all cuts hold, or the budget has expired.
 
-        With the share `contracted` of the vertices gone, cuts are found sooner, and cross dear edges only.
+        With a `share` of the vertices gone, cuts are found sooner, and cross dear edges only.
         """
         problem, searched = self.formulation.problem, self._families
-        if contracted:
-            order = np.argsort(problem.cost * np.exp(_NOISE * self._random.standard_normal(problem.m)))
-            searched = coarse_families(problem, self.formulation.columns, order, contracted)
+        if share:
+            coarse = contracted(self.formulation, self._cheap_first(), problem.demand > 0, share)
+            searched = families(coarse.problem, coarse.columns)
         for family in searched:
             family.find(values, effort, self._random, self._buffer, self.budget.stop)
         return self._buffer.take()
 
     def degree_rows(self, values: Values, violation: float = VIOLATION) -> Rows:
         """With a negative `violation`, also those of the support that are nearly tight."""
-        formulation, problem = self.formulation, self.formulation.problem
-        padded, weight = np.append(values, 0), formulation.arc_weight
-        find_degree_rows(
-            formulation.network, problem.demand, int(problem.root), weight, padded, violation, self._buffer
-        )
+        formulation = self.formulation
+        whole = Coarse(formulation.problem, formulation.columns, np.ones(formulation.problem.n, np.bool_))
+        self._write_degree_rows(whole, formulation.network, values, violation)
         return self._buffer.take()
 
-    def violated(self, values: Values) -> Rows:
-        """Degree rows and cuts, the sparse ones if there are any."""
-        rows = stack(self.degree_rows(values), self.cuts(values, _SPARSE))
-        return rows if rows.size else self.cuts(values)
+    def tight_rows(self, values: Values, noise: float = VIOLATION) -> Rows:
+        """Cuts and degree rows that are violated or nearly tight, in a graph with the shape of the support.
+
+        Each vertex joins a terminal or a fork of the support. That graph is small, and its rows agree on
+        where the border between two sets runs, so their sums count no path between them twice.
+        """
+        formulation, problem = self.formulation, self.formulation.problem
+        bought = np.bincount(formulation.edge, values, problem.m)
+        used = np.flatnonzero(bought > noise)
+        degree = np.bincount(np.append(problem.tail[used], problem.head[used]), minlength=problem.n)
+        order = self._cheap_first()
+        along = order[bought[order] > noise]
+        along = along[np.argsort(-np.rint(bought[along] / noise), kind="stable")]
+        order = np.append(along, order[bought[order] <= noise])
+        if problem.failures is not None:
+            can_fail = problem.failures.fragile & (degree >= CROSSING)
+            order = order[~(can_fail[problem.tail] | can_fail[problem.head])[order]]
+        coarse = contracted(formulation, order, (problem.demand > 0) | (degree > 2), 1)
+        network = plain_network(coarse.problem, coarse.columns[0], coarse.columns[1:])
+        self._write_degree_rows(coarse, network, values, -noise)
+        for family in families(coarse.problem, coarse.columns, network):
+            family.find(
+                _TIGHT * values * (values > noise),
+                _NEARLY_TIGHT,
+                self._random,
+                self._buffer,
+                self.budget.stop,
+            )
+        return self._buffer.take().distinct()
+
+    def violated(self, values: Values, known: Rows | None = None, noise: float = VIOLATION) -> Rows:
+        """Degree rows and cuts. Without `noise` there are none only if all hold, or the budget has expired.
+
+        With rows that are `known` to be nearly tight, also the parity rows that follow from them.
+        """
+        problem, is_rough = self.formulation.problem, noise > VIOLATION
+        if known is None:
+            rows = stack(self.degree_rows(values), self.cuts(values, _SPARSE))
+        else:
+            is_long = is_rough or problem.n >= _LONG_PATHS * np.count_nonzero(problem.demand)
+            cuts = self.tight_rows(values, noise) if is_long else self.cuts(values, _SPARSE)
+            tight = stack(self.degree_rows(values, -noise), cuts)
+            pool = stack(known, tight).distinct()
+            rows = stack(tight.select(tight.slack(values) < -noise), self.parity_rows(pool, values, noise))
+            if is_long:
+                # Sums of plain rows are shorter, though they do not reach as far.
+                rows = stack(rows, self.parity_rows(pool.select(pool.lower <= problem.c), values, noise))
+        return rows if rows.size or is_rough else self.cuts(values)
 
     def moats(self, values: Values, lengths: Values) -> Rows:
         """The violated ones among moats that fill the columns' `lengths`."""
@@ -62,15 +109,20 @@ class Separator:
         return self._buffer.take()
 
     def parity_rows(self, pool: Rows, values: Values, noise: float = VIOLATION) -> Rows:
-        """Values within `noise` of 0 or 1 are taken for those."""
+        """The deepest of those that `pool` yields. Values within `noise` of 0 or 1 are taken for those."""
         if self.formulation.arc_weight < 2 or pool.size == 0:
             return NO_ROWS
-        if (pool.largest() > LARGEST).any():
-            # Moats hide the tight cuts that they are made of.
-            tight = self.cuts(np.rint(_TIGHT * values * 64) / 64, _NEARLY_TIGHT)
-            pool = stack(pool, tight, self.degree_rows(values, -noise))
         rows = find_parity_rows(pool, values, noise, _PARITY_ROWS, self._random, self._buffer, self.budget)
         return rows.select(rows.slack(values) < -noise)
+
+    def _cheap_first(self) -> NDArray[np.intp]:
+        cost = self.formulation.problem.cost
+        return np.argsort(cost * np.exp(_NOISE * self._random.standard_normal(len(cost))))
+
+    def _write_degree_rows(self, graph: Coarse, network: Network, values: Values, violation: float) -> None:
+        demand, root, weight = graph.problem.demand, int(graph.problem.root), self.formulation.arc_weight
+        padded = np.append(values, 0)
+        find_degree_rows(network, demand, graph.alone, root, weight, padded, violation, self._buffer)
 
     @cached_property
     def _link_families(self) -> list[Cuts]:

@@ -1,6 +1,7 @@
 """Violated rows about one vertex or one edge. They hold for every minimal design."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from _twdp_runtime.adjacency import Ints
 from _twdp_runtime.jit import borrowing, borrowing_kernel
@@ -29,9 +30,19 @@ def _write_star(
 
 @borrowing_kernel
 def find_degree_rows(
-    network: Network, demand: Ints, root: int, arc: int, values: Values, violation: float, rows: RowBuffer
+    network: Network,
+    demand: Ints,
+    alone: NDArray[np.bool_],
+    root: int,
+    arc: int,
+    values: Values,
+    violation: float,
+    rows: RowBuffer,
 ) -> None:
-    """`values` ends with an extra 0 for the columns that do not exist, and `arc` is an arc's weight."""
+    """`values` ends with an extra 0 for the columns that do not exist, and `arc` is an arc's weight.
+
+    A vertex that is not `alone` stands for a set of them, which can have several parents.
+    """
     zero, one, none = np.int64(0), np.int64(1), np.int64(-1)
     for vertex in range(len(demand)):
         if vertex == root or demand[vertex] >= 2:
@@ -48,7 +59,7 @@ def find_degree_rows(
         if core + inward + outward <= abs(violation):
             continue
         # A vertex has one parent, or is in the core.
-        if inward > 0 and inward + most_core > 1 + violation:
+        if alone[vertex] and inward > 0 and inward + most_core > 1 + violation:
             _write_star(
                 network, vertex, (zero, -one, zero), np.int64(heaviest), (-one, -one, zero), -one, rows
             )

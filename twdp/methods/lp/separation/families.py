@@ -1,5 +1,7 @@
 """The families of cuts that together decide whether a design is feasible, on the graph or a coarser one."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,7 @@ from _twdp_runtime.jit import borrowing_kernel
 from _twdp_runtime.union_find import find
 from twdp.methods.cuts.flows import Cuts
 from twdp.methods.cuts.network import Network, groups_of, plain_network, split_network
+from twdp.methods.lp.formulation import Formulation
 from twdp.problem import NO_RISKS, Problem
 
 
@@ -29,42 +32,40 @@ def families(problem: Problem, columns: Ints, plain: Network | None = None) -> l
     return [family for family in found if len(family.terminals)]
 
 
-def coarse_families(problem: Problem, columns: Ints, order: NDArray[np.intp], share: float) -> list[Cuts]:
-    """Contract edges in `order`, until `share` of the non-terminals are gone. Terminals stay apart.
+class Coarse(NamedTuple):
+    """A contracted problem. A cut of it is one of the whole. Only a vertex that is `alone` can fail."""
 
-    A cut of the smaller graph is one of the problem. Only a vertex that is still alone can fail there.
-    """
-    leader, is_terminal = np.arange(problem.n, dtype=np.int32), problem.demand > 0
-    _contract(
-        problem.tail, problem.head, order, is_terminal, int(share * np.count_nonzero(~is_terminal)), leader
-    )
+    problem: Problem
+    columns: Ints
+    alone: NDArray[np.bool_]
+
+
+def contracted(
+    formulation: Formulation, order: NDArray[np.intp], apart: NDArray[np.bool_], share: float
+) -> Coarse:
+    """Contract edges in `order`, until `share` of the other vertices are gone. Terminals must be `apart`."""
+    problem = formulation.problem
+    leader = np.arange(problem.n, dtype=np.int32)
+    _contract(problem.tail, problem.head, order, apart, int(share * np.count_nonzero(~apart)), leader)
     stays = leader == np.arange(problem.n)
     image = (np.cumsum(stays, dtype=np.int32) - np.int32(1))[leader]
-    tail, head = image[problem.tail], image[problem.head]
+    tail, head, alone = image[problem.tail], image[problem.head], np.bincount(image) == 1
     edges = np.flatnonzero(tail != head)
     if failures := problem.failures:
-        failures = failures.on_edges(edges)._replace(
-            fragile=failures.fragile[stays] & (np.bincount(image) == 1)
-        )
-    coarse = Problem(
-        tail[edges],
-        head[edges],
-        problem.cost[edges],
-        problem.demand[stays],
-        int(image[problem.root]),
-        failures,
-    )
-    return families(coarse, columns[:, edges])
+        failures = failures.on_edges(edges)._replace(fragile=failures.fragile[stays] & alone)
+    root = int(image[problem.root])
+    coarse = Problem(tail[edges], head[edges], problem.cost[edges], problem.demand[stays], root, failures)
+    return Coarse(coarse, formulation.columns[:, edges], alone)
 
 
 @borrowing_kernel
 def _contract(
-    tail: Ints, head: Ints, order: NDArray[np.intp], is_terminal: NDArray[np.bool_], count: int, leader: Ints
+    tail: Ints, head: Ints, order: NDArray[np.intp], apart: NDArray[np.bool_], count: int, leader: Ints
 ) -> None:
     for edge in order:
         u, v = find(leader, tail[edge]), find(leader, head[edge])
-        if count > 0 and u != v and not (is_terminal[u] and is_terminal[v]):
-            if is_terminal[v]:
+        if count > 0 and u != v and not (apart[u] and apart[v]):
+            if apart[v]:
                 u, v = v, u
             leader[v], count = u, count - 1
     for vertex in range(len(leader)):

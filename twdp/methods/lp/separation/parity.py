@@ -12,15 +12,22 @@ from _twdp_runtime.adjacency import adjacency, breadth_first
 from _twdp_runtime.intrinsics import lowest_bit, popcount
 from _twdp_runtime.jit import inline, kernel
 from twdp.budget import Budget
-from twdp.methods.cuts.rows import RowBuffer, Rows, Values, close, put
+from twdp.methods.cuts.rows import NO_ROWS, RowBuffer, Rows, Values, close, put, stack
 
 Bits = NDArray[np.int64]
 
 _BATCH = 3000
-LARGEST = 20
+_LARGEST = 20
 """Halving gains next to nothing from rows with larger coefficients than this."""
-_MOST_SLACK = 0.3
-_LEAST_GAIN = 0.05
+_CHOICE = 7
+"""This many times the rows that are wanted are found."""
+_SHORT, _LONGER = 250, 20
+"""A half that is neither short nor within so many times the usual length slows the LP more than it helps."""
+_ROUNDING, _MOST_SLACK = 1e-7, 0.3
+_VIOLATED = 0.9
+"""Below 1, so that a half gains something."""
+_BRIEF = 1e-4
+"""The slack that one row less in a sum is worth."""
 
 
 def find_parity_rows(
@@ -32,33 +39,41 @@ def find_parity_rows(
     buffer: RowBuffer,
     budget: Budget,
 ) -> Rows:
-    """Rows that follow from `pool` for 0/1 values, and are violated: up to `most` from each batch.
+    """Rows that follow from `pool` for 0/1 values, and are violated: the `most` deepest of each batch.
 
     A *batch* holds rows that are near each other, since the time of an elimination is cubic in their number.
     """
     distance, slack = np.minimum(values, 1 - values), pool.slack(values)
     is_odd = (distance[pool.column] > noise) & (pool.coefficient & 1 == 1)
     useful = (
-        (slack < _MOST_SLACK) & np.logical_or.reduceat(is_odd, pool.start[:-1]) & (pool.largest() <= LARGEST)
+        (slack < _MOST_SLACK) & np.logical_or.reduceat(is_odd, pool.start[:-1]) & (pool.largest() <= _LARGEST)
     )
-    pool, slack = pool.select(useful), np.maximum(slack[useful], 0)
+    pool, slack = pool.select(useful), (slack * (slack > _ROUNDING))[useful]
     batches = _batches(pool, distance > noise, random) if pool.size > _BATCH else np.zeros(pool.size, np.intp)
     position, total = np.full(len(values), -1, np.int32), np.zeros(len(values), np.int64)
-    for batch in np.unique(batches):
+    found, longest = (
+        [NO_ROWS],
+        max(_SHORT, _LONGER * np.sort(pool.lengths)[pool.size // 2] if pool.size else 0),
+    )
+    for batch in range(batches.max(initial=-1) + 1):
         if budget.expired:
             break
         rows = pool.select(batches == batch)
-        fractional = np.unique(rows.column[distance[rows.column] > noise])
+        fractional = np.flatnonzero(
+            (np.bincount(rows.column, minlength=len(values)) > 0) & (distance > noise)
+        )
         fractional = fractional[np.argsort(-distance[fractional], kind="stable")][: 4 * _BATCH]
         position[fractional] = np.arange(len(fractional))
         odd = np.zeros((rows.size, len(fractional) // 64 + 1), np.int64)
         summed = np.zeros((rows.size, rows.size // 64 + 1), np.int64)
         at_upper = np.add.reduceat(rows.coefficient * (values[rows.column] > 0.5), rows.start[:-1])
-        odd_lower, limit = (rows.lower - at_upper) % 2 == 1, most + int(buffer.filled[0])
+        odd_lower = (rows.lower - at_upper) % 2 == 1
         weights = distance[fractional], slack[batches == batch]
-        _eliminate(rows, position, *weights, odd, summed, odd_lower, values, total, limit, buffer)
+        _eliminate(rows, position, *weights, odd, summed, odd_lower, values, total, _CHOICE * most, buffer)
         position[fractional] = -1
-    return buffer.take()
+        halves = buffer.take()
+        found.append(halves.select(halves.lengths <= longest).distinct().deepest(values, most))
+    return stack(*found)
 
 
 def _batches(rows: Rows, is_fractional: NDArray[np.bool_], random: np.random.Generator) -> NDArray[np.intp]:
@@ -105,6 +120,16 @@ def _write_half(rows: Rows, summed: Bits, row: int, values: Values, total: Bits,
     close(buffer, (lower + 1) >> 1)
 
 
+@inline
+def _file(odd: Bits, row: int, bit: int, first: Bits, following: Bits) -> None:
+    """Put a row on the list of its lowest bit, which is no lower than `bit`."""
+    for index in range(bit >> 6, odd.shape[1]):
+        if odd[row, index] != 0:
+            lowest = 64 * index + lowest_bit(odd[row, index])
+            first[lowest], following[row] = row, first[lowest]
+            break
+
+
 @kernel
 def _eliminate(
     rows: Rows,
@@ -125,38 +150,44 @@ def _eliminate(
     violated if its right side is odd, and the slacks and the columns' distances from 0/1 sum to under 1.
     """
     count = len(slack)
-    retired, parts = np.zeros(count, np.int64), np.ones(count, np.int64)
+    parts, burden = np.ones(count, np.int64), slack.copy()
+    # Earlier bits are cleared by then, so the rows that have a bit are those that begin with it.
+    first, following = np.full(len(distance) + 1, -1, np.int64), np.empty(count, np.int64)
     for row in range(count):
         summed[row, row >> 6] = 1 << (row & 63)
         for entry in range(rows.start[row], rows.start[row + 1]):
             bit = position[rows.column[entry]]
             if bit >= 0 and rows.coefficient[entry] & 1:
                 odd[row, bit >> 6] |= 1 << (bit & 63)
+        _file(odd, row, 0, first, following)
     for bit in range(len(distance)):
-        pivot, least = -1, np.inf
-        for row in range(count):
-            if not retired[row] and (odd[row, bit >> 6] >> (bit & 63)) & 1:
-                burden = _weight(summed, row, slack) + 1e-4 * parts[row]
-                if burden < least:
-                    pivot, least = row, burden
-        if pivot < 0:
-            continue
-        retired[pivot] = 1
-        for row in range(count):
-            if retired[row] or not (odd[row, bit >> 6] >> (bit & 63)) & 1:
+        pivot = row = first[bit]
+        while row >= 0:
+            if burden[row] + _BRIEF * parts[row] <= burden[pivot] + _BRIEF * parts[pivot]:
+                pivot = row
+            row = following[row]
+        waiting = first[bit]
+        while waiting >= 0:
+            row, waiting = waiting, following[waiting]
+            if row == pivot:
                 continue
             odd_lower[row] ^= odd_lower[pivot]
-            parts[row] = 0
-            for index in range(odd.shape[1]):
+            for index in range(bit >> 6, odd.shape[1]):
                 odd[row, index] ^= odd[pivot, index]
+            size = 0
             for index in range(summed.shape[1]):
                 summed[row, index] ^= summed[pivot, index]
-                parts[row] += popcount(summed[row, index])
+                size += popcount(summed[row, index])
+            parts[row] = size
+            if burden[pivot] > 0:
+                burden[row] = _weight(summed, row, slack) if burden[row] > 0 else burden[pivot]
             if (
                 odd_lower[row]
-                and _weight(odd, row, distance) + _weight(summed, row, slack) < 1 - 2 * _LEAST_GAIN
+                and burden[row] < _VIOLATED
+                and burden[row] + _weight(odd, row, distance) < _VIOLATED
             ):
                 _write_half(rows, summed, row, values, total, buffer)
-                retired[row] = 1
                 if buffer.filled[0] >= most:
                     return
+            else:
+                _file(odd, row, bit, first, following)
