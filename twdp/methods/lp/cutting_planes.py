@@ -26,8 +26,8 @@ _LARGE = 1500
 _VERTICES_PER_TERMINAL, _HUGE = 6, 20_000
 """Where terminals are closer than this, cuts are short, and simplex is the quicker up to this many edges."""
 _ROUGH_PATIENCE, _FINE_PATIENCE = (4, 0.1), (6, 0.08)
-_CUT_PATIENCE, _PARITY_PATIENCE = (5, 0.03), (6, 0.03)
-"""Rounds go on while so many of them together close this share of the gap."""
+_CUT_PATIENCE, _PARITY_PATIENCE, _LARGE_PATIENCE = (5, 0.03), (6, 0.03), (20, 0.03)
+"""Rounds go on while so many of them together close this share of the gap. A large tree is dear."""
 _LAST_LEVEL = 3
 _PROBES, _PROMISING = 6, 0.12
 """Splitting begins once a column promises this share of the gap. Each stall without one halves the share."""
@@ -187,9 +187,8 @@ class CuttingPlanes:
     def _add_rows(self, parity: bool) -> bool:
         """Add violated rows until there are none, or they stop helping. Return False if the LP fails."""
         objectives: list[float] = []
-        while self.running and not self.bracket.stalls(
-            objectives, *(_PARITY_PATIENCE if parity else _CUT_PATIENCE)
-        ):
+        patience = (_LARGE_PATIENCE if self.is_large else _PARITY_PATIENCE) if parity else _CUT_PATIENCE
+        while self.running and not self.bracket.stalls(objectives, *patience):
             rows = self.pool.violated(self.separator, self.lp.values, parity)
             if self.budget.expired:
                 break

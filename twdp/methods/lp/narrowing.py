@@ -41,7 +41,10 @@ class _Narrowing(CuttingPlanes):
             self._designer.close()
 
     def review(self, values: Values) -> None:
-        self.conclude(values)
+        self._root_solved = True
+        if self.running:
+            with self._support_time:
+                self._solve_support(values, _ADVANCE / 2)
 
     def conclude(self, values: Values) -> None:
         self._root_solved = True
