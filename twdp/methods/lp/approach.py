@@ -18,7 +18,7 @@ from twdp.methods.lp.thinning import carried, thinned
 
 _STEPS = 80
 FINE, _BROAD_EVERY = 2, 4
-"""From this level on, only every so many rounds look beyond the support."""
+"""From this level on, only every so many rounds look beyond the support, and only at the root."""
 _IDLE_ROUNDS = 2
 _RECENT = 5
 _FRACTIONAL = 0.15
@@ -71,6 +71,18 @@ class Approach:
             self.certificate = self._latest
         return self._latest
 
+    def separate(self) -> None:
+        """Swap idle rows for violated ones."""
+        lp, noise, found = self.lp, _NOISE / 2 ** min(self.level, 1), NO_ROWS
+        lp.drop_idle_rows(_IDLE_ROUNDS + self.level)
+        self._rounds += 1
+        if self.level < FINE or (self._rounds % _BROAD_EVERY == 0 and self.is_root):
+            found = self._broad_rows(noise)
+        if self.level:
+            self.pool.add(found if self.pool.rows.size else lp.rows)
+            found = stack(found, self.pool.violated(self.separator, lp.values, True, noise))
+        lp.add(found.beyond(lp.rows))
+
     def without(self, useless: Mask) -> "Approach | None":
         """A copy that carries on in the thinned formulation, or None if no design is left."""
         formulation, place = thinned(self.formulation, useless)
@@ -91,11 +103,8 @@ class Approach:
     def requiring(self, columns: Mask) -> "Approach":
         """A copy in which these are 1."""
         twin = copy(self)
-        twin.separator, twin.pool, twin.lp = (
-            Separator(self.formulation, self._budget),
-            copy(self.pool),
-            copy(self.lp),
-        )
+        twin.pool, twin.lp = copy(self.pool), copy(self.lp)
+        twin.separator = Separator(self.formulation, self._budget)
         twin.lp.required = self.lp.required | columns
         return twin
 
@@ -108,18 +117,6 @@ class Approach:
     def _empty_lp(self) -> FirstOrder:
         cost = np.minimum(self.formulation.cost, self._most)
         return FirstOrder(cost, np.maximum(cost, np.quantile(cost[cost > 0], _CHEAP) if cost.any() else 1.0))
-
-    def separate(self) -> None:
-        """Swap idle rows for violated ones."""
-        lp, noise, found = self.lp, _NOISE / 2 ** min(self.level, 1), NO_ROWS
-        lp.drop_idle_rows(_IDLE_ROUNDS + self.level)
-        self._rounds += 1
-        if self.level < FINE or (self._rounds % _BROAD_EVERY == 0 and self.is_root):
-            found = self._broad_rows(noise)
-        if self.level:
-            self.pool.add(found if self.pool.rows.size else lp.rows)
-            found = stack(found, self.pool.violated(self.separator, lp.values, True, noise))
-        lp.add(found.beyond(lp.rows))
 
     def _broad_rows(self, noise: float) -> Rows:
         """Moats, and cuts that also suit the graph beyond the support."""

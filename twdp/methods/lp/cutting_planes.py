@@ -91,9 +91,7 @@ class CuttingPlanes:
             if not self.running or (start.fractional.any() and not start.is_small):
                 return start
         self.budget.observer.stage("cutting planes")
-        if start is not None:
-            self.pool, self.lp = start.pool, self._empty_lp()
-        is_usable = self._add_rows(parity=False) if start is None else self._solve_with(start.binding_rows())
+        is_usable = self._add_rows(parity=False) if start is None else self._take_over(start)
         self.review(self.lp.values)
         while is_usable and self.running:
             is_usable, gap = self._add_rows(parity=True), self.gap
@@ -133,12 +131,13 @@ class CuttingPlanes:
     def _approach(self) -> Approach:
         """Run the first-order LP until simplex or splitting would do better."""
         self.budget.observer.stage("first-order LP")
-        approach, bounds = Approach(self.separator, self.bracket, self.budget), []
+        approach = Approach(self.separator, self.bracket, self.budget)
+        bounds: list[int] = []
         thinned_gap, promising = math.inf, _PROMISING
         while self.running:
             approach.solve()
             self._keep(approach.certificate, "the first-order LP")
-            bounds.append(self.bracket.bound)
+            bounds.append(max([self.certificate.bound, *bounds[-1:]]))
             self.assist(approach.lp.values)
             if self.bracket.stalls(bounds, *(_FINE_PATIENCE if approach.level >= FINE else _ROUGH_PATIENCE)):
                 self.conclude(approach.lp.values)
@@ -168,12 +167,14 @@ class CuttingPlanes:
         thin = approach.without(self.fixed()[0] & ~self.formulation.columns_along(self.bracket.design))
         if thin is None or thin.formulation.size > share * self.formulation.size:
             return approach
-        self.formulation, self.separator, self.certificate = (
-            thin.formulation,
-            thin.separator,
-            thin.certificate,
-        )
+        self.formulation, self.separator = thin.formulation, thin.separator
+        self.certificate = thin.certificate
         return thin
+
+    def _take_over(self, approach: Approach) -> bool:
+        rows, self.pool, self.lp = approach.binding_rows(), approach.pool, self._empty_lp()
+        self.pool.add(rows)
+        return self._solve_with(rows)
 
     def _try_restart(self) -> None:
         if self.is_large and self.running and self._rounding.elapsed > _RESTART_SECONDS:

@@ -9,7 +9,6 @@ import itertools
 import math
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +56,7 @@ class Tree:
         root.level, root.is_root = FINE, False
         self._chooser.probe(root, candidates(root), _FIRST_PROBES, self._budget.threads)
         self._settle(self._children(root, self._bracket.bound))
-        helpers: list[Future[None]] = [worker.start(self._work) for _ in range(self._budget.threads - 1)]
+        helpers = [worker.start(self._work) for _ in range(self._budget.threads - 1)]
         try:
             self._work(is_first=True)
         finally:
@@ -93,9 +92,8 @@ class Tree:
             if not (self._open and self._running):
                 return None
             is_full = len(self._open) * len(self._open[0].approach.pool.rows.column) > _MOST_ENTRIES
-            node = self._open.pop(
-                min(range(len(self._open)), key=lambda i: self._open[i].rank) if is_full else 0
-            )
+            place = min(range(len(self._open)), key=lambda i: self._open[i].rank) if is_full else 0
+            node = self._open.pop(place)
             heapq.heapify(self._open)
             self._working += 1
             self._in_hand.append(node.bound)
@@ -138,11 +136,9 @@ class Tree:
         self._chooser.probe(approach, columns, _PROBES)
         column, _ = self._chooser.best(approach, columns, max(self._bracket.cost - bound, 1))
         chosen, name = np.arange(approach.formulation.size) == column, int(approach.names[column])
-        children = approach.without(chosen), approach.requiring(chosen)
+        children, bought = (approach.without(chosen), approach.requiring(chosen)), approach.lp.values[column]
         return [
-            _Node(
-                bound, next(self._ranks), child, Branch(name, value, abs(value - approach.lp.values[column]))
-            )
+            _Node(bound, next(self._ranks), child, Branch(name, value, abs(value - bought)))
             for value, child in enumerate(children)
             if child is not None
         ]

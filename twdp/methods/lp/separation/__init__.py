@@ -1,4 +1,4 @@
-"""One round of separation, at the exact points of HiGHS and MaxSAT or a first-order LP's rough ones."""
+"""One round of separation, at the exact points of HiGHS, SCIP and MaxSAT or a first-order LP's rough ones."""
 
 from functools import cached_property
 
@@ -72,14 +72,9 @@ class Separator:
         coarse = contracted(formulation, order, (problem.demand > 0) | (degree > 2), 1)
         network = plain_network(coarse.problem, coarse.columns[0], coarse.columns[1:])
         self._write_degree_rows(coarse, network, values, -noise)
+        lowered = _TIGHT * values * (values > noise)
         for family in families(coarse.problem, coarse.columns, network):
-            family.find(
-                _TIGHT * values * (values > noise),
-                _NEARLY_TIGHT,
-                self._random,
-                self._buffer,
-                self.budget.stop,
-            )
+            family.find(lowered, _NEARLY_TIGHT, self._random, self._buffer, self.budget.stop)
         return self._buffer.take().distinct()
 
     def violated(self, values: Values, known: Rows | None = None, noise: float = VIOLATION) -> Rows:
