@@ -27,7 +27,7 @@ Run = dict[str, Any]
 PAGE = Path(__file__).parent.parent / "docs/benchmarks/towns.md"
 Model = Literal["links", "sites"]
 MODELS: tuple[Model, Model] = "links", "sites"
-_LEAST_SHOWN = 1e-3
+_LEAST_SHOWN = 1e-4
 
 
 class Trace(Observer):
@@ -77,7 +77,7 @@ def tables(runs: list[Run]) -> str:
             seconds, memory = (max(run[key] for run in members) for key in ("seconds", "gigabytes"))
             proved, spread = (
                 f"{gaps.count(0)} of {len(gaps)}",
-                f"{statistics.median(gaps):.3f}% | {max(gaps):.3f}%",
+                f"{_percent(statistics.median(gaps))} | {_percent(max(gaps))}",
             )
             lines.append(f"| {name} | {failures} | {proved} | {spread} | {seconds:.1f} s | {memory:.1f} GB |")
     lines += [
@@ -92,8 +92,12 @@ def tables(runs: list[Run]) -> str:
     return "\n".join(lines)
 
 
+def _percent(gap: float) -> str:
+    return np.format_float_positional(gap, 2, fractional=False, trim="-") + "%"
+
+
 def _cells(run: Run) -> str:
-    ending = f"{run['gap']:.2g}%" if run["gap"] else f"proved in {run['seconds']:.1f} s"
+    ending = _percent(run["gap"]) if run["gap"] else f"proved in {run['seconds']:.1f} s"
     return f"{run['cost']:,} | {ending}"
 
 

@@ -122,6 +122,17 @@ def test_restarts_keep_the_optimum(threads, all_is_large, monkeypatch):
     assert len(restarts) >= 3
 
 
+def test_an_inherited_bound_does_not_pass_for_a_stall(all_is_large, monkeypatch):
+    monkeypatch.setattr(cutting_planes, "_RESTART_EDGES", 0)
+    problem, runs, solve = grid_problem(8, 2, mixed=True), [], Approach.solve
+    monkeypatch.setattr(Approach, "solve", lambda self: (runs[-1].append(self.level), solve(self))[1])
+    for bound in 0, dp.solve(problem, Budget()).lower_bound:
+        runs.append([])
+        cutting_planes.CuttingPlanes(Bracket(problem, Budget(), bound=bound), Budget())._approach()
+    assert runs[0] == runs[1]
+    assert runs[0].count(0) > 5
+
+
 def test_the_bound_is_honest_wherever_a_large_solve_is_interrupted(all_is_large):
     problem = grid_problem(5, 3, seed=1, mixed=True)
     optimum, whole = dp.solve(problem, Budget()).lower_bound, Countdown(10**9)
