@@ -126,9 +126,10 @@ def test_an_inherited_bound_does_not_pass_for_a_stall(all_is_large, monkeypatch)
     monkeypatch.setattr(cutting_planes, "_RESTART_EDGES", 0)
     problem, runs, solve = grid_problem(8, 2, mixed=True), [], Approach.solve
     monkeypatch.setattr(Approach, "solve", lambda self: (runs[-1].append(self.level), solve(self))[1])
-    for bound in 0, dp.solve(problem, Budget()).lower_bound:
+    best = dp.solve(problem, Budget())
+    for bound in 0, best.lower_bound - 1:
         runs.append([])
-        cutting_planes.CuttingPlanes(Bracket(problem, Budget(), bound=bound), Budget())._approach()
+        cutting_planes.CuttingPlanes(Bracket(problem, Budget(), best.design, bound), Budget())._approach()
     assert runs[0] == runs[1]
     assert runs[0].count(0) > 5
 
