@@ -14,7 +14,7 @@ from twdp.methods.lp.elimination import Mask, can_meet_demands
 from twdp.methods.lp.pool import Pool
 from twdp.methods.lp.separation import Separator
 from twdp.methods.lp.separation.moats import LEVELS
-from twdp.methods.lp.thinning import carried, thinned
+from twdp.methods.lp.thinning import carried, dearest_of, thinned
 
 _STEPS = 80
 FINE, _BROAD_EVERY = 2, 4
@@ -88,12 +88,11 @@ class Approach:
         formulation, place = thinned(self.formulation, useless)
         if (place[self.lp.required] < 0).any() or not can_meet_demands(formulation):
             return None
-        thin, kept = copy(self), np.flatnonzero(place >= 0)
+        thin = copy(self)
         thin.formulation, thin.separator = formulation, Separator(formulation, self._budget)
         thin.lp, thin.pool = thin._empty_lp(), self.pool.moved(place)
         thin.lp.add(*carried(self.lp.rows, self.lp.duals, place))
-        kept = kept[np.argsort(-self.formulation.cost[kept], kind="stable")]
-        dearest = kept[np.unique(place[kept], return_index=True)[1]]
+        dearest = dearest_of(self.formulation, np.flatnonzero(place >= 0), place)
         thin.names, thin.recent = self.names[dearest], self.recent[:, dearest]
         thin.lp.values, thin.lp.balance = self.lp.values[dearest], self.lp.balance
         thin.lp.required[place[self.lp.required]] = True

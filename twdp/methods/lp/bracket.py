@@ -73,9 +73,10 @@ class Bracket:
 
     def stalls(self, bounds: Sequence[float], rounds: int, share: float) -> bool:
         """Whether the last `rounds` of these bounds have closed no more than a `share` of the gap."""
-        return len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] <= share * abs(
-            self.cost - bounds[-1 - rounds]
-        )
+        if len(bounds) <= rounds:
+            return False
+        before = bounds[-1 - rounds]
+        return bounds[-1] - before <= share * abs(self.cost - before)
 
     def part(self, bound: int, budget: Budget) -> "Bracket":
         """One for some of the designs. Its design has to be offered back."""

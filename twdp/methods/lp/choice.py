@@ -12,7 +12,7 @@ from twdp.budget import Budget
 from twdp.methods.cuts.first_order import FirstOrder
 from twdp.methods.cuts.rows import Values, subtract_loads
 from twdp.methods.lp.approach import Approach
-from twdp.methods.lp.thinning import thinned
+from twdp.methods.lp.thinning import dearest_of, thinned
 
 Columns = NDArray[np.intp]
 
@@ -34,12 +34,9 @@ def candidates(approach: Approach) -> Columns:
 
     The columns along a path of the support are alike, so the dearest stands for all.
     """
-    values, recent = approach.lp.values, approach.recent
-    columns = np.flatnonzero(approach.fractional)
-    columns = columns[np.argsort(-approach.formulation.cost[columns], kind="stable")]
-    columns = columns[
-        np.unique(thinned(approach.formulation, values < _NOISE)[1][columns], return_index=True)[1]
-    ]
+    formulation, recent = approach.formulation, approach.recent
+    path = thinned(formulation, approach.lp.values < _NOISE)[1]
+    columns = dearest_of(formulation, np.flatnonzero(approach.fractional), path)
     promise = np.minimum(recent, 1 - recent).mean(axis=0) - 2 * recent.std(axis=0)
     return columns[np.argsort(-promise[columns], kind="stable")]
 

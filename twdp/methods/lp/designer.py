@@ -34,11 +34,8 @@ class Designer:
         if (thread := self._thread) is not None:
             self._budget.cancel("time limit")
             thread.result()
-            self._budget, self._time, self._thread = (
-                quiet_share(self._whole, math.inf),
-                TimeShare(_SHARE),
-                None,
-            )
+            self._budget = quiet_share(self._whole, math.inf)
+            self._time, self._thread = TimeShare(_SHARE), None
 
     @property
     def _is_wanted(self) -> bool:

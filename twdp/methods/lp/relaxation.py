@@ -76,9 +76,6 @@ class Relaxation:
             kept[-1 - basic[basic < 0]] = False
             kept |= self._idle < _IDLE_ROUNDS
             self._highs.deleteRows(int(np.count_nonzero(~kept)), np.flatnonzero(~kept).astype(np.int32))
-            self.rows, self._idle, self._weights = (
-                self.rows.select(kept),
-                self._idle[kept],
-                self._weights[kept],
-            )
+            self.rows = self.rows.select(kept)
+            self._idle, self._weights = self._idle[kept], self._weights[kept]
             self._objective_at_purge = self.objective * (1 + 1e-10)

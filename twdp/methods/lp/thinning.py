@@ -11,10 +11,9 @@ from _twdp_runtime.adjacency import Ints
 from _twdp_runtime.jit import borrowing_kernel
 from twdp.methods.cuts.network import Network
 from twdp.methods.cuts.rows import Rows, Values, are_first
+from twdp.methods.lp.elimination import Mask
 from twdp.methods.lp.formulation import Formulation
 from twdp.problem import make_problem
-
-Mask = NDArray[np.bool_]
 
 
 def thinned(formulation: Formulation, useless: Mask) -> tuple[Formulation, Ints]:
@@ -46,6 +45,12 @@ def thinned(formulation: Formulation, useless: Mask) -> tuple[Formulation, Ints]
     place = np.full(formulation.size + 1, -1, np.int32)
     place[columns] = thin.columns[:, path[edges]]
     return thin, place[:-1]
+
+
+def dearest_of(formulation: Formulation, columns: NDArray[np.intp], place: Ints) -> NDArray[np.intp]:
+    """Of the `columns` that share a place, the dearest, in the order of the places."""
+    columns = columns[np.argsort(-formulation.cost[columns], kind="stable")]
+    return columns[np.unique(place[columns], return_index=True)[1]]
 
 
 def carried(rows: Rows, duals: Values, place: Ints) -> tuple[Rows, Values]:

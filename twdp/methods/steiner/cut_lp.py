@@ -94,7 +94,7 @@ class CutLP:
         if certificate.grain > 1:
             return Dual(self._root, 0, self.graph.length)
         reduced = certificate.reduced.clip(min=0)
-        bound = certificate.value + int(reduced[self._lp.required].sum())
+        bound = certificate.given(self._lp.required).value
         # Entering a non-terminal is paid on the arc, where paths see it.
         through = reduced[:arcs] + np.where(self.graph.terminal, 0, reduced[arcs:])[self.graph.target]
         through = np.where(self._usable, through, int(_MAX_MAGNITUDE))

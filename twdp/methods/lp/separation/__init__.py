@@ -75,7 +75,7 @@ class Separator:
         lowered = _TIGHT * values * (values > noise)
         for family in families(coarse.problem, coarse.columns, network):
             family.find(lowered, _NEARLY_TIGHT, self._random, self._buffer, self.budget.stop)
-        return self._buffer.take().distinct()
+        return self._buffer.take()
 
     def violated(self, values: Values, known: Rows | None = None, noise: float = VIOLATION) -> Rows:
         """Degree rows and cuts. Without `noise` there are none only if all hold, or the budget has expired.
